@@ -1,0 +1,1 @@
+"""The Django project, the file formats and the command line."""

@@ -1,0 +1,108 @@
+"""Labelled zone-to-zone matrices, held as one block for each commodity."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models_core.arrays import Floats, Ints
+
+PAIRS_PER_FRAME = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The zone pairs of one commodity that hold anything.
+
+    `pairs` is origin * zones + destination, ascending. `values` is (measures, modes, pairs).
+    """
+
+    pairs: Ints
+    values: Floats
+
+    def at(self, pairs: Ints, absent: float) -> Floats:
+        """A copy of the values on the ascending `pairs`, with `absent` where the block has none."""
+        if not len(self.pairs) or not len(pairs):
+            return np.full((*self.values.shape[:2], len(pairs)), absent)
+        start = int(np.searchsorted(self.pairs, pairs[0]))
+        if np.array_equal(self.pairs[start : start + len(pairs)], pairs):
+            return self.values[..., start : start + len(pairs)].copy()
+        positions = np.minimum(np.searchsorted(self.pairs, pairs), len(self.pairs) - 1)
+        values = self.values.take(positions, axis=-1)
+        values[..., self.pairs[positions] != pairs] = absent
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Measures such as `tonnes` or `time_h` by origin and destination, and perhaps by commodity and mode.
+
+    With no `commodities` there is one block, which holds for every commodity. With no `modes` the mode axis has
+    length one. `absent` is what a missing row means: 0 for a flow, NaN (unavailable) for a level of service.
+    `blocks` may load on demand, so fetch each once.
+    """
+
+    zones: tuple[str, ...]
+    commodities: tuple[str, ...]
+    modes: tuple[str, ...]
+    measures: tuple[str, ...]
+    blocks: Sequence[Block]
+    absent: float = 0.0
+
+    @classmethod
+    def from_cells(
+        cls,
+        zones: Sequence[str],
+        commodities: Sequence[str],
+        modes: Sequence[str],
+        positions: Mapping[str, Ints],
+        measures: Mapping[str, Floats],
+        absent: float = 0.0,
+    ) -> "Matrix":
+        """Build from distinct cells, given as positions along `origin`, `destination`, `commodity` and `mode`."""
+        flat_pairs = positions["origin"].astype(np.int64) * len(zones) + positions["destination"]
+        blocks = []
+        for commodity in range(len(commodities) or 1):
+            rows = np.flatnonzero(positions["commodity"] == commodity) if commodities else slice(None)
+            pairs, slots = np.unique(flat_pairs[rows], return_inverse=True)
+            values = np.full((len(measures), len(modes) or 1, len(pairs)), absent)
+            for layer, column in zip(values, measures.values(), strict=True):
+                layer[positions["mode"][rows] if modes else 0, slots] = column[rows]
+            blocks.append(Block(pairs, values))
+        return cls(tuple(zones), tuple(commodities), tuple(modes), tuple(measures), tuple(blocks), absent)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the long form."""
+        optional = [name for name, labels in (("commodity", self.commodities), ("mode", self.modes)) if labels]
+        return ("origin", "destination", *optional, *self.measures)
+
+    def block(self, commodity: int) -> Block:
+        return self.blocks[commodity if self.commodities else 0]
+
+    def is_present(self, values: Floats) -> np.ndarray:
+        """(modes, pairs): the cells of a block's `values` that the long form lists."""
+        return (~np.isnan(values) if np.isnan(self.absent) else values != self.absent).any(axis=0)
+
+    def frames(self) -> Iterator[pd.DataFrame]:
+        """The long form in pieces, at least one, with categorical codes and without the absent cells."""
+        for commodity, block in enumerate(self.blocks):
+            for start in range(0, max(len(block.pairs), 1), PAIRS_PER_FRAME):
+                piece = slice(start, start + PAIRS_PER_FRAME)
+                yield self._frame(commodity, block.pairs[piece], block.values[..., piece])
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat(self.frames(), ignore_index=True)
+
+    def _frame(self, commodity: int, pairs: Ints, values: Floats) -> pd.DataFrame:
+        slots, modes = np.nonzero(self.is_present(values).T)
+        origins, destinations = np.divmod(pairs[slots], len(self.zones))
+        codes = {
+            "origin": (origins, self.zones),
+            "destination": (destinations, self.zones),
+            "commodity": (np.full(len(slots), commodity), self.commodities),
+            "mode": (modes, self.modes),
+        }
+        columns = {name: pd.Categorical.from_codes(at, labels) for name, (at, labels) in codes.items() if labels}
+        return pd.DataFrame(columns | dict(zip(self.measures, values[:, modes, slots], strict=True)))
