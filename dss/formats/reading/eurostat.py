@@ -1,0 +1,89 @@
+"""Eurostat's text downloads: bulk TSV, old and new, and SDMX-CSV."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dss.formats.reading.columns import Column, mask, matches
+from dss.formats.reading.grid import Grid, refusal
+
+_BULK_CORNER = re.compile(r"(\w+(?:,\w+)*)\\(\w+)")
+_FLAGGED = r"^(?P<value>:|[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) *\(?(?P<flag>[A-Za-z@|]*)\)?$"
+_SDMX_ENVELOPE = {"dataflow", "structure", "structure_id", "structure_name", "action", "last update"}
+_SDMX_FLAGS = ("obs_flag", "obs_status", "conf_status")
+
+
+def observations(dimensions: Sequence[tuple[str, Column]], values: Column, flags: Column) -> list[tuple[str, Column]]:
+    """The columns that all statistical formats share: each dimension, then time, value and flag."""
+    columns = [("time" if name == "time_period" else name, column.as_code()) for name, column in dimensions]
+    if all(name != "time" for name, _ in columns):
+        columns.append(("time", Column.of_codes([""], np.zeros(len(values), dtype=np.int64))))
+    columns.sort(key=lambda named: named[0] == "time")
+    return [*columns, ("value", values), ("flag", flags.as_code())]
+
+
+def split_flags(column: Column) -> tuple[Column, Column]:
+    """Part `12.3 bu` into its value and its flags. Any other text stays in the value, to be refused there."""
+    if column.is_numeric:
+        return column, Column.of_codes([""], np.zeros(len(column), dtype=np.int64))
+    cells = column.strings()
+    parts = pc.extract_regex(cells, _FLAGGED)
+    values = pc.coalesce(pc.struct_field(parts, "value"), cells)
+    flags = pc.fill_null(pc.struct_field(parts, "flag"), "")
+    return replace(column, cells=pc.if_else(pc.equal(values, ":"), "", values)), Column(flags)
+
+
+def read_bulk(grid: Grid) -> Grid | None:
+    """The first column packs the codes of all dimensions but one, which runs across."""
+    corner = _BULK_CORNER.fullmatch(grid.names[0])
+    if not corner or len(grid.header) < 2:
+        return None
+    down, across = corner[1].split(","), corner[2]
+    if not {"time", "time_period"} & {*down, across} and len(down) == 1:
+        return None  # the corner of an ordinary matrix, such as from\to
+    codes = pc.split_pattern(grid.columns[0].strings(), ",")
+    if (misfits := mask(pc.not_equal(pc.list_value_length(codes), len(down)))).any():
+        cause = f"{len(down)} comma-separated codes are expected"
+        raise refusal(cause, grid.source, int(grid.rows[misfits][0]), grid.header[0])
+    keys = {name: Column(pc.list_element(codes, position)) for position, name in enumerate(down)}
+    long = grid.lengthened(keys, across, dict(enumerate(grid.header[1:], start=1)))
+    dimensions = list(zip(long.header[:-1], long.columns[:-1], strict=True))
+    columns = observations(dimensions, *split_flags(long.columns[-1]))
+    return replace(long.holding("Eurostat bulk TSV", columns), point_presumed=True)
+
+
+def read_sdmx(grid: Grid) -> Grid | None:
+    """Attributes other than flags are kept as columns, since one such as UNIT_MULT changes what a value means."""
+    names = [name.partition(":")[0].strip() for name in grid.names]
+    if "obs_value" not in names or not {"dataflow", "structure", "time_period"} & set(names):
+        return None
+    named = [(name, column) for name, column in zip(names, grid.columns, strict=True) if name not in _SDMX_ENVELOPE]
+    if "structure_name" in names:
+        # In this form each column of codes is followed by one of labels.
+        named = named[::2]
+    columns = dict(named)
+    if len(columns) < len(named) or "obs_value" not in columns:
+        return None
+    values = columns.pop("obs_value")
+    flags = pa.chunked_array([pa.repeat("", len(values))])
+    for name in _SDMX_FLAGS:
+        if name in columns:
+            cells = _without_labels(columns.pop(name)).strings().cast(pa.string())
+            if name == "conf_status":
+                cells = pc.if_else(pc.equal(cells, "F"), "", pc.utf8_lower(cells))  # F is free to publish
+            flags = pc.binary_join_element_wise(flags, cells, "")
+    dimensions = [(name, _without_labels(column)) for name, column in columns.items()]
+    return grid.holding("SDMX-CSV", observations(dimensions, values, Column(flags)))
+
+
+def _without_labels(column: Column) -> Column:
+    """`IT:Italy` gives `IT`, where every cell of the column has that form."""
+    text = column.text()
+    labels = pa.chunked_array([list(text.categories)], pa.string())
+    if not matches(labels, r"|[\w@.-]+: ?.*\pL.*").all() and not matches(labels, r"|[\w-]+: ?[0-9]{4}.*").all():
+        return column
+    return Column.of_codes([label.partition(":")[0] for label in text.categories], text.codes)
