@@ -181,6 +181,11 @@ def test_points_and_features_with_no_geometry_are_zones_with_no_shape():
     assert read(json.dumps(result.geojson).encode()).geojson == result.geojson
 
 
+def test_text_that_cannot_be_stored_is_made_safe():
+    data = collection(({"zone": "A", "name": "NAME"}, RING)).replace(b"NAME", rb"a\ud800b\u0000")
+    assert read(data).zones.loc[0, "name"] == "a?b"
+
+
 def test_an_unknown_code_field_is_asked_for():
     data = collection(({"id": 0, "KREIS": "05", "Land": "DEU"}, RING))
     with pytest.raises(InputError, match=r"option code_field: id \('0'\), KREIS \('05'\)"):

@@ -35,7 +35,8 @@ def _as_text(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))  # a code kept in a field of reals
-    return str(value).strip()
+    # JSON can spell a lone surrogate or a NUL, which neither Arrow nor PostgreSQL stores.
+    return str(value).encode(errors="replace").decode().replace("\0", "").strip()
 
 
 def refusal(file: str, cause: str) -> InputError:
