@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dss.formats import writing
+from dss.formats.reading import read_table
 from dss.formats.writing import write_matrix, write_table
 from models_core.errors import InputError
 from models_core.matrix import Matrix
@@ -178,3 +179,29 @@ def test_omx_fills_absent_cells_across_many_bands(tmp_path):
     cells = {(row, column, 0, 0): expected[row, column] for row, column in np.argwhere(~np.isnan(expected))}
     with as_omx(matrix_of(cells, [f"Z{n}" for n in range(size)], absent=np.nan), tmp_path) as file:
         np.testing.assert_array_equal(file["tonnes"][:], expected)
+
+
+codes = st.sampled_from([*(name.strip() for name in AWKWARD_TEXT), "1", "a,b", "a;b", 'a "b"', "-5", "1.234"])
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
+@given(rows=st.lists(st.tuples(codes, finite | st.sampled_from([np.nan, 1.234, 1000.0])), min_size=1, max_size=6))
+def test_a_table_reads_back_equal_through_our_own_reader(kind, rows):
+    frame = pd.DataFrame(rows, columns=["zone", "gdp"])
+    table = read_table(written([frame], kind), "out")
+    values, problems = table.numbers("gdp")
+    assert (list(table.text("zone")), problems) == (frame["zone"].tolist(), [])
+    np.testing.assert_array_equal(values, frame["gdp"])
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet", "omx"])
+@given(
+    zones=st.lists(codes, min_size=3, max_size=3, unique=True),
+    cells=st.dictionaries(st.tuples(st.integers(0, 2), st.integers(0, 2)), st.floats(1e-9, 1e12), min_size=1),
+)
+def test_a_matrix_reads_back_equal_through_our_own_reader(kind, zones, cells):
+    target = io.BytesIO()
+    write_matrix(matrix_of({(*pair, 0, 0): tonnes for pair, tonnes in cells.items()}, zones), target, kind)
+    table = read_table(target.getvalue(), "out")
+    back = zip(table.text("origin"), table.text("destination"), table.numbers("tonnes")[0], strict=True)
+    assert {row for row in back if row[2]} == {(zones[o], zones[d], tonnes) for (o, d), tonnes in cells.items()}
