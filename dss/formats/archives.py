@@ -69,6 +69,13 @@ def read_zip(data: bytes | Path, name: str) -> Mapping[str, bytes]:
     return _ZipFiles(archive, files, name)
 
 
+def verify_zip(data: bytes, name: str) -> None:
+    """Check that every entry of a zip that `read_zip` accepted, hidden ones too, unpacks as it states."""
+    with _refusing_damage("zip file", name):
+        if entry := zipfile.ZipFile(io.BytesIO(data)).testzip():
+            raise zipfile.BadZipFile(f"{entry!r} fails its checksum")
+
+
 class _ZipFiles(Mapping[str, bytes]):
     def __init__(self, archive: zipfile.ZipFile, files: dict[str, zipfile.ZipInfo], name: str) -> None:
         self._archive, self._files, self._name = archive, files, name

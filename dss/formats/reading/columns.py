@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from models_core.arrays import Bools, Ints
 
@@ -87,6 +88,9 @@ class Column:
         return numbers_as_text(self.cells) if self.is_numeric else trimmed(self.cells)
 
     def is_blank(self) -> Bools:
+        if pa.types.is_dictionary(self.cells.type):
+            blanks = [pc.equal(trimmed(chunk.dictionary), "").take(chunk.indices) for chunk in self.cells.chunks]
+            return mask(pc.fill_null(pa.chunked_array(blanks, pa.bool_()), True))
         return mask(pc.is_null(self.cells, nan_is_null=True) if self.is_numeric else pc.equal(self.strings(), ""))
 
     def text(self) -> pd.Categorical:
@@ -94,17 +98,19 @@ class Column:
         if not len(self):
             return pd.Categorical([], categories=pd.Index([], dtype="str"))
         is_encoded = pa.types.is_dictionary(self.cells.type)
-        encoded = (self.cells if is_encoded else pc.dictionary_encode(self.cells)).combine_chunks()
-        distinct = _composed(Column(pa.chunked_array([encoded.dictionary])).strings())
-        positions = pc.fill_null(encoded.indices.cast(pa.int32()), len(distinct)).to_numpy()
-        labels = pa.concat_arrays([distinct, pa.array([""], distinct.type)])
-        used = np.zeros(len(labels), dtype=np.bool_)
-        used[positions] = True
-        categories = pc.unique(labels.filter(used)).sort()
-        codes = pc.fill_null(pc.index_in(labels, categories), -1).to_numpy()
-        return pd.Categorical.from_codes(
-            codes[positions], pd.Index(categories.to_pandas(), dtype="str"), validate=False
-        )
+        chunks = self.cells.chunks if is_encoded else [pc.dictionary_encode(self.cells).combine_chunks()]
+        # Each chunk's labels are tidied and matched once, however many cells share them.
+        labels = [_labels(chunk) for chunk in chunks]
+        positions = [_label_positions(chunk) for chunk in chunks]
+        in_use = [
+            names.filter(np.bincount(at, minlength=len(names)) > 0) for names, at in zip(labels, positions, strict=True)
+        ]
+        categories = pc.unique(pa.chunked_array(in_use)).sort()
+        code_type = np.min_scalar_type(-len(categories) - 1)
+        recodings = pc.fill_null(pc.index_in(pa.chunked_array(labels), categories), -1).to_numpy().astype(code_type)
+        starts = np.cumsum([0, *map(len, labels)])
+        codes = np.concatenate([recodings[start:][at] for start, at in zip(starts, positions, strict=False)])
+        return pd.Categorical.from_codes(codes, pd.Index(categories.to_pandas(), dtype="str"), validate=False)
 
 
 def end_to_end(columns: Sequence[Column]) -> Column:
@@ -167,6 +173,16 @@ def mask(flags: pa.ChunkedArray) -> Bools:
 def matches(cells: pa.ChunkedArray, pattern: str) -> Bools:
     """Which cells match the whole of `pattern`."""
     return mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+
+
+def _labels(chunk: pa.DictionaryArray) -> pa.Array:
+    """The chunk's dictionary as tidy text, and then "" to stand for its nulls."""
+    labels = _composed(Column(pa.chunked_array([chunk.dictionary])).strings())
+    return pa.concat_arrays([labels, pa.array([""], labels.type)])
+
+
+def _label_positions(chunk: pa.DictionaryArray) -> NDArray[np.int32]:
+    return pc.fill_null(chunk.indices.cast(pa.int32()), len(chunk.dictionary)).to_numpy()
 
 
 def _composed(cells: pa.ChunkedArray) -> pa.Array:

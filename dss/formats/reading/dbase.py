@@ -128,7 +128,8 @@ def _text_column(cells: list[str], kind: str) -> Column:
         cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" if cell.strip("0") else "" for cell in cells]
     if kind not in "NF":
         return Column.of_values(cells)
-    return Column.of_values([_number(cell) for cell in cells])
+    numbers = [_number(cell) for cell in cells]
+    return Column.of_values(numbers) if set(numbers) - {""} else Column.of_array(pa.nulls(len(cells), pa.float64()))
 
 
 def _number(cell: str) -> int | float | str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Self
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from dss.formats.reading import spelling
 from dss.formats.reading.columns import Column, mask, matches
 from dss.formats.reading.kinds import sample_of_quantities
-from dss.formats.reading.spelling import OTHER_MARK, Mark
+from dss.formats.reading.spelling import MARK_NAMES, OTHER_MARK, Mark
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class DecimalMarks:
     stated: Mark | None = None
     point_presumed: bool = False
     columns: Mapping[str, Evidence] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def survey(cls, columns: Mapping[str, Column], stated: Mark | None, point_presumed: bool) -> Self:
@@ -69,23 +71,20 @@ class DecimalMarks:
         quantities = {name: columns[name] for name, sample in samples.items() if sample is not None}
         if not any(_has_commas(column) for column in quantities.values()):
             # The common case is settled without a look at every cell.
+            if point_presumed:
+                return cls(point_presumed=True)
             for name, column in quantities.items():
-                if point_presumed or (column.stored_as_number is None and Evidence.of(samples[name]).fractions["."]):
-                    return cls(point_presumed=True)
+                if column.stored_as_number is None and Evidence.of(samples[name]).fractions["."]:
+                    return cls(point_presumed=True, notes=(_note(".", name),))
         evidence = {name: Evidence.of(_typed_as_text(column)) for name, column in quantities.items()}
-        return cls(None, point_presumed, evidence)
+        shown = {mark: name for name, own in reversed(evidence.items()) for mark in OTHER_MARK if own.fractions[mark]}
+        expected = point_presumed and "," not in shown
+        return cls(None, point_presumed, evidence, () if expected else tuple(starmap(_note, shown.items())))
 
     @property
     def allow_plain_parsing(self) -> bool:
         """Whether any cell that a programming language would take for a number is that number."""
         return self.stated == "." or (self.point_presumed and not self.columns)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        marks = {name: self._convention(evidence) for name, evidence in self.columns.items()}
-        if any(convention == Convention(",") for convention in marks.values()):
-            return ("numbers read with decimal commas",)
-        return ()
 
     def convention(self, name: str, column: Column) -> Convention:
         if self.stated:
@@ -108,6 +107,10 @@ class DecimalMarks:
         if self.point_presumed and mark == ",":
             return Convention(mark, doubted=".")
         return Convention(mark, doubted="" if whole.speaking_for(mark) else ",")
+
+
+def _note(mark: Mark, column: str) -> str:
+    return f"decimal {MARK_NAMES[mark]}s are in use, as column {column} shows"
 
 
 def _typed_as_text(column: Column) -> pa.ChunkedArray:

@@ -32,6 +32,7 @@ _DELIMITER_NOTES = {";": "cells are separated by semicolons", "|": "cells are se
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([ -/:-@|\t])"?[,;\t ]*\n', re.IGNORECASE)
 _BLOCK_BYTES = 2**24
 _HEAD_BYTES = 2**22
+_MANY_COLUMNS = 50
 _BATCH_CELLS = 500_000
 
 # The default of 128 KiB is less than one detailed shape takes as text.
@@ -89,8 +90,7 @@ class _Body:
     def blocks(self) -> Iterator[tuple[pa.Table, Ints]]:
         """Runs of records, with their rows in the file."""
         start, row = _offset_after(self.data, self.header.last_row), self.header.last_row + 1
-        if len(self.data) - start > limits.MAX_ROWS:
-            check_size(self.source, rows=self.data.count(b"\n", start))
+        self._check_length(start)
         problems: list[Problem] = []
         while start < len(self.data) and len(problems) <= limits.MAX_PROBLEMS_PER_CHECK:
             end = self.data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(self.data)
@@ -100,16 +100,25 @@ class _Body:
             else:
                 yield block, np.arange(row, row + len(block))
                 start, row = end, row + len(block)
+            check_size(self.source, rows=row - self.header.last_row - 1)
         if len(problems) > limits.MAX_PROBLEMS_PER_CHECK:
             problems[limits.MAX_PROBLEMS_PER_CHECK :] = [Problem("more rows do not fit the header", self.source)]
         if problems:
             raise InputError(*problems)
+
+    def _check_length(self, start: int) -> None:
+        """Refuse too many rows before any is parsed. They are counted only if the first lines foretell it."""
+        sampled = self.data.count(b"\n", start, start + _HEAD_BYTES)
+        if sampled * max(len(self.data) / _HEAD_BYTES, 1) > limits.MAX_ROWS:
+            check_size(self.source, rows=self.data.count(b"\n", start))
 
     def _read_tidy(self, start: int, end: int) -> pa.Table | None:
         """Whole lines with a record on each, as wide as the header. Arrow gives an empty line as empty cells."""
         text = pa.py_buffer(self.data)[start:end]
         if self.data.find(b'"', start, end) >= 0 and not _is_plainly_quoted(text, self.delimiter):
             return None
+        if len(self.header.cells) > _MANY_COLUMNS and self.data.find(b"\n\n\n", start, end) >= 0:
+            return None  # each empty line would take the memory of a full row
         schema = self.schema
         names = [str(position) for position in range(len(self.header.cells))]
         try:
@@ -180,8 +189,8 @@ def _is_plainly_quoted(text: pa.Buffer, delimiter: str) -> bool:
 
 def _csv_reader(stream: io.BytesIO, delimiter: str, *, strict: bool) -> "Reader":
     # Python's reader allows padding before a quoted cell, but not after it.
-    after_quote = re.compile(f'" +(?={re.escape(delimiter)}|$)')
-    lines = (after_quote.sub('"', line.decode()) if b'" ' in line else line.decode() for line in stream)
+    quoted = re.compile(f'("(?:[^"]|"")*+")(?: +(?={re.escape(delimiter)}|$))?')
+    lines = (quoted.sub(r"\1", line.decode()) if b'" ' in line else line.decode() for line in stream)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dss.formats.reading.columns import Column, mask, matches
+from dss.formats.reading.columns import Column, mask
 from dss.formats.reading.grid import Grid, refusal
 
 _BULK_CORNER = re.compile(r"(\w+(?:,\w+)*)\\(\w+)")
 _FLAGGED = r"^(?P<value>:|[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) *\(?(?P<flag>[A-Za-z@|]*)\)?$"
+_CODE_AND_LABEL = re.compile(r"[\w@.-]+:(?![0-9]{2}(:|$)).+")  # but not a time of day
 _SDMX_ENVELOPE = {"dataflow", "structure", "structure_id", "structure_name", "action", "last update"}
 _SDMX_FLAGS = ("obs_flag", "obs_status", "conf_status")
 
@@ -83,7 +84,6 @@ def read_sdmx(grid: Grid) -> Grid | None:
 def _without_labels(column: Column) -> Column:
     """`IT:Italy` gives `IT`, where every cell of the column has that form."""
     text = column.text()
-    labels = pa.chunked_array([list(text.categories)], pa.string())
-    if not matches(labels, r"|[\w@.-]+: ?.*\pL.*").all() and not matches(labels, r"|[\w-]+: ?[0-9]{4}.*").all():
-        return column
-    return Column.of_codes([label.partition(":")[0] for label in text.categories], text.codes)
+    labelled = [_CODE_AND_LABEL.fullmatch(label) for label in text.categories if label]
+    codes = [label.partition(":")[0] for label in text.categories]
+    return Column.of_codes(codes, text.codes) if all(labelled) and len(set(codes)) == len(codes) else column

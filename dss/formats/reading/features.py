@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dss.formats.reading.columns import Column
-from dss.formats.reading.grid import Grid, check_size, refusal
+from dss.formats.reading.grid import Grid, check_size, check_unpacked_size, refusal
 from models_core.errors import listing, unknown
 
 
@@ -22,8 +22,9 @@ def read_geojson(document: dict[str, Any], source: str) -> Grid:
 
 def read_records(records: list[dict[str, Any]], source: str, format_name: str) -> Grid:
     """A record's row is its place in the list, from 1."""
-    names = dict.fromkeys(name for record in records for name in record.keys())  # noqa: SIM118 - a list must fail here
+    names = dict.fromkeys(name for record in records for name in record)
     check_size(source, rows=len(records), columns=len(names))
+    check_unpacked_size(source, 8 * len(records) * len(names))
     columns = [(name.strip(), Column.of_values([record.get(name) for record in records])) for name in names]
     return replace(Grid.of_records(source, format_name, columns), rows=np.arange(1, len(records) + 1))
 

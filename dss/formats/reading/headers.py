@@ -56,7 +56,8 @@ def _header_position(lines: list[Line]) -> int:
     # The corner of a matrix, or the heading of an index, may be empty.
     common.discard(min(uses))
     for position, line in enumerate(lines):
-        if len(line.filled) > 1 and common <= line.filled and not _is_detail_of_export(lines, position):
+        is_title = len(line.filled) == 1 and line.filled != common
+        if not is_title and common <= line.filled and not _is_detail_of_export(lines, position):
             return position - 1 if _is_first_record(lines, position) else position
     return next((position for position, line in enumerate(lines) if len(line.filled) > 1), 0)
 
@@ -66,12 +67,14 @@ def _is_first_record(lines: list[Line], position: int) -> bool:
     if position == 0 or len(lines[position - 1].filled) < 2:
         return False
     line, above = lines[position], lines[position - 1]
-    if above.last_row + 1 < line.row and len(line.filled) > len(above.filled) + 1:
+    adjacent = above.last_row + 1 == line.row
+    # Unquoted decimal commas can at most double the cells of a row. Anything far narrower is a title.
+    if len(line.filled) > (2 * len(above.filled) if adjacent else len(above.filled) + 1):
         return False
     if above.cells[0].endswith(":") or above.cells[0].startswith("#"):
         return False
     numbers_below = any(below.has_numbers for below in lines[position + 1 :])
-    return line.has_numbers or (not numbers_below and above.last_row + 1 == line.row)
+    return line.has_numbers or (adjacent and not numbers_below)
 
 
 def _is_detail_of_export(lines: list[Line], position: int) -> bool:

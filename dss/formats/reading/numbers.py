@@ -10,10 +10,9 @@ import pyarrow.compute as pc
 from dss.formats.reading import spelling
 from dss.formats.reading.columns import Column, mask, matches
 from dss.formats.reading.decimals import Convention, DecimalMarks
-from dss.formats.reading.spelling import OTHER_MARK
+from dss.formats.reading.spelling import MARK_NAMES, OTHER_MARK
 from models_core.arrays import Floats, Ints
 
-_MARK_NAMES = {".": "point", ",": "comma"}
 _TRIAL_CELLS = 1_000
 _SHOWN_CHARACTERS = 60
 
@@ -41,7 +40,7 @@ def explain(cell: str, convention: Convention) -> str:
     other = OTHER_MARK[convention.decimal]
     if re.fullmatch(spelling.AMBIGUOUS, cell):
         return (
-            f"{shown} is ambiguous: its {_MARK_NAMES[cell[-4]]} may mark decimals or thousands; "
+            f"{shown} is ambiguous: its {MARK_NAMES[cell[-4]]} may mark decimals or thousands; "
             "set the option decimal to '.' or ','"
         )
     if re.fullmatch(spelling.SPREADSHEET_ERROR, cell):
@@ -52,15 +51,19 @@ def explain(cell: str, convention: Convention) -> str:
         return f"{shown} is too large a number"
     if re.fullmatch(spelling.number(other), cell):
         return (
-            f"{shown} is not a number where the decimal mark is a {_MARK_NAMES[convention.decimal]}; "
+            f"{shown} is not a number where the decimal mark is a {MARK_NAMES[convention.decimal]}; "
             f"mend it, or set the option decimal to '{other}' if all numbers are written so"
         )
     return f"{shown} is not a number"
 
 
 def _floats(cells: pa.ChunkedArray) -> Floats:
-    values = cells.cast(pa.float64(), safe=False).to_numpy()
-    return values if values.flags.writeable else values.copy()
+    # Chunk by chunk, so that the only large array made is the result.
+    values, start = np.empty(len(cells)), 0
+    for chunk in cells.chunks:
+        values[start : start + len(chunk)] = chunk.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        start += len(chunk)
+    return values
 
 
 def _parse_plain(cells: pa.ChunkedArray) -> Floats | None:

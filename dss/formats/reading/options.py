@@ -34,7 +34,7 @@ class ReadOptions(BaseModel):
         default=None,
         ge=1,
         title="Last row",
-        description="The last row to read in a text file or a sheet, to leave out totals or footnotes.",
+        description="The last row to read, to leave out totals or footnotes.",
     )
     layout: Literal["long", "square"] | None = Field(
         default=None,

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+import numpy as np
+
 from dss.formats.archives import read_bytes, read_gzip, read_zip
 from dss.formats.reading.dbase import encoding_of_sidecar, is_dbase, read_dbase
 from dss.formats.reading.delimited import read_delimited
@@ -43,7 +45,10 @@ def read_table(data: bytes | Path, name: str | None = None, options: ReadOptions
     """Read a table in any known format, or raise InputError. `name` serves only in messages."""
     source = name or (data.name if isinstance(data, Path) else "the file")
     options = options or ReadOptions()
-    return Table.from_grid(_read(read_bytes(data, source), source, options), options)
+    grid = _read(read_bytes(data, source), source, options)
+    if options.last_row is not None and (grid.rows > options.last_row).any():
+        grid = grid.take(np.flatnonzero(grid.rows <= options.last_row))
+    return Table.from_grid(grid, options)
 
 
 def _read(data: bytes, source: str, options: ReadOptions) -> Grid:
@@ -100,6 +105,8 @@ def _read_json(text: bytes, source: str) -> Grid:
     try:
         document = json.loads(text)
         if isinstance(document, list):
+            if not all(isinstance(record, dict) for record in document):
+                raise TypeError("each record must be an object")
             return read_records(document, source, "JSON")
         if document.get("type") in ("FeatureCollection", "Feature"):
             return read_geojson(document, source)

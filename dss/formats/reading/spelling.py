@@ -4,6 +4,7 @@ from typing import Literal
 
 Mark = Literal[".", ","]
 OTHER_MARK: dict[Mark, Mark] = {".": ",", ",": "."}
+MARK_NAMES = {".": "point", ",": "comma"}
 
 MINUS_SIGN = "\u2212"
 GAP = "[ \u00a0\u2009\u202f'\u2019]"

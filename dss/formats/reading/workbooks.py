@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 from xml.etree import ElementTree
 
 from dss.formats import limits
+from dss.formats.archives import verify_zip
 from dss.formats.reading.grid import check_size, refusal
 from models_core.errors import InputError
 
@@ -30,15 +31,20 @@ _TYPE = re.compile(rb"""\bt=["'](\w+)""")
 class Workbook:
     format: str
     sheets: tuple[str, ...]  # the visible ones first
+    hidden: frozenset[str]
     cells: Callable[[str], Cells]
+
+    @classmethod
+    def of(cls, format_name: str, is_visible: Mapping[str, bool], cells: Callable[[str], Cells]) -> Self:
+        hidden = frozenset(sheet for sheet, visible in is_visible.items() if not visible)
+        return cls(format_name, tuple(sorted(is_visible, key=hidden.__contains__)), hidden, cells)
 
 
 def open_xlsx(data: bytes, parts: Mapping[str, bytes], source: str) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     # Calamine ignores stated sizes. Unpacking each part here first holds the workbook to them.
-    for path in parts:
-        parts[path]
+    verify_zip(data, source)
     with _refusing_damage(source):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         paths = _sheet_paths(parts)
@@ -51,8 +57,7 @@ def open_xlsx(data: bytes, parts: Mapping[str, bytes], source: str) -> Workbook:
             return _with_errors(rows, xml, source)
 
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-    return Workbook("xlsx", tuple(sheet.name for sheet in sheets), cells)
+    return Workbook.of("xlsx", {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}, cells)
 
 
 def open_xls(data: bytes, source: str) -> Workbook:
@@ -64,17 +69,16 @@ def open_xls(data: bytes, source: str) -> Workbook:
 
     def value(cell: xlrd.sheet.Cell) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+            return xlrd.error_text_from_code.get(int(cell.value), "#VALUE!")
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return xlrd.xldate_as_datetime(float(cell.value), book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def cells(sheet: str) -> Cells:
         with _refusing_damage(source):
             return [[value(cell) for cell in row] for row in book.sheet_by_name(sheet).get_rows()]
 
-    sheets = sorted(book.sheets(), key=lambda sheet: sheet.visibility != 0)
-    return Workbook("xls", tuple(sheet.name for sheet in sheets), cells)
+    return Workbook.of("xls", {sheet.name: sheet.visibility == 0 for sheet in book.sheets()}, cells)
 
 
 @contextmanager
