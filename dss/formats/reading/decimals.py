@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dss.formats.reading import spelling
-from dss.formats.reading.columns import Column, mask, matches
+from dss.formats.reading.columns import Column, matches
 from dss.formats.reading.kinds import sample_of_quantities
 from dss.formats.reading.spelling import MARK_NAMES, OTHER_MARK, Mark
 
@@ -69,7 +69,7 @@ class DecimalMarks:
             return cls(stated)
         samples = {name: sample_of_quantities(name, column) for name, column in columns.items()}
         quantities = {name: columns[name] for name, sample in samples.items() if sample is not None}
-        if not any(_has_commas(column) for column in quantities.values()):
+        if not any(_speaks_against_points(column, point_presumed) for column in quantities.values()):
             # The common case is settled without a look at every cell.
             if point_presumed:
                 return cls(point_presumed=True)
@@ -118,6 +118,8 @@ def _typed_as_text(column: Column) -> pa.ChunkedArray:
     return cells if column.stored_as_number is None else cells.filter(~column.stored_as_number)
 
 
-def _has_commas(column: Column) -> bool:
+def _speaks_against_points(column: Column, point_presumed: bool) -> bool:
+    """Whether any cell has a comma or, where points are not presumed, more than one point."""
     cells = column.strings() if pa.types.is_dictionary(column.cells.type) else column.cells
-    return bool(mask(pc.fill_null(pc.match_substring(cells, ","), False)).any())
+    found = pc.match_substring(cells, ",") if point_presumed else pc.match_substring_regex(cells, r",|\..*\.")
+    return bool(pc.any(found).as_py())

@@ -12,7 +12,7 @@ from dss.formats.reading.columns import Column, mask
 from dss.formats.reading.grid import Grid, refusal
 
 _BULK_CORNER = re.compile(r"(\w+(?:,\w+)*)\\(\w+)")
-_FLAGGED = r"^(?P<value>:|[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) *\(?(?P<flag>[A-Za-z@|]*)\)?$"
+_FLAGGED = r"^(?P<value>:|[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?)\pZ*\(?(?P<flag>[A-Za-z@|]*)\)?$"
 _CODE_AND_LABEL = re.compile(r"[\w@.-]+:(?![0-9]{2}(:|$)).+")  # but not a time of day
 _SDMX_ENVELOPE = {"dataflow", "structure", "structure_id", "structure_name", "action", "last update"}
 _SDMX_FLAGS = ("obs_flag", "obs_status", "conf_status")

@@ -15,7 +15,7 @@ from dss.formats.reading.publishers import read_baci, read_world_bank
 from models_core.errors import listing
 
 _PUBLISHED_LAYOUTS = (read_bulk, read_sdmx, read_world_bank, read_baci)
-_TOTAL = re.compile(r"(grand )?totals?:?|sum|totale|totaal|summe|gesamt", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?totals?:?|totale|totaal|summe|gesamt", re.IGNORECASE)
 _FRACTION = re.compile(r"-?(0|[1-9][0-9]*)[.,][0-9]+")
 
 

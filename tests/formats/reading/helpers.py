@@ -1,7 +1,10 @@
 import io
 import zipfile
 
+import h5py
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from dss.formats.reading import ReadOptions, read_table
@@ -48,4 +51,22 @@ def workbook(sheets, hidden=()):
             sheet.append(row)
     content = io.BytesIO()
     book.save(content)
+    return content.getvalue()
+
+
+def omx(matrices, lookups, **attributes):
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
+        for name, values in matrices.items():
+            file[f"data/{name}"] = values
+            if attributes:
+                file[f"data/{name}"].attrs.update(attributes)
+        for name, codes in lookups.items():
+            file[f"lookup/{name}"] = codes
+    return content.getvalue()
+
+
+def parquet(**columns):
+    content = io.BytesIO()
+    pq.write_table(pa.table(columns), content, row_group_size=3)
     return content.getvalue()

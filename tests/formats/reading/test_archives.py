@@ -10,9 +10,7 @@ import pytest
 from dss.formats import limits
 from dss.formats.archives import read_zip
 from models_core.errors import InputError
-from tests.formats.reading.helpers import read, refused, workbook, zipped
-from tests.formats.reading.test_matrices import omx
-from tests.formats.reading.test_typed_formats import parquet
+from tests.formats.reading.helpers import omx, parquet, read, refused, workbook, zipped
 
 FLAGS_OFFSET, SIZE_OFFSET = 8, 24
 TABLE = "zone,x\n" + "A,1\n" * 3

@@ -1,5 +1,3 @@
-import io
-
 import h5py
 import numpy as np
 import openmatrix
@@ -7,21 +5,9 @@ import pandas as pd
 import pytest
 
 from dss.formats.reading import read_table
-from tests.formats.reading.helpers import clean_numbers, read, records, refused, workbook
+from tests.formats.reading.helpers import clean_numbers, omx, read, records, refused, workbook
 
 PAIRS = [("NA", "NA", 0), ("NA", "b", 1.5), ("b", "NA", 2), ("b", "b", None)]
-
-
-def omx(matrices, lookups, **attributes):
-    content = io.BytesIO()
-    with h5py.File(content, "w") as file:
-        for name, values in matrices.items():
-            file[f"data/{name}"] = values
-            if attributes:
-                file[f"data/{name}"].attrs.update(attributes)
-        for name, codes in lookups.items():
-            file[f"lookup/{name}"] = codes
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(

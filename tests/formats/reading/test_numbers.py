@@ -77,6 +77,7 @@ def test_evidence_anywhere_in_the_file_settles_a_number(content, expected):
         "class;x\n01.1;1.234\n10.2;5\n",
         "day;x\n31.01.2024;1.234\n",
         "a;b;x\n0.5;0,5;1.234\n",  # nor is evidence that conflicts
+        "a;b;x\n0.5;1.234.567;1.234\n",
         'a,x\n"0,5",1.234\n',
         'a,x\nA,1.234\nB,2.345\nC,"2,5"\n',
     ],

@@ -91,7 +91,7 @@ def test_every_eurostat_download_gives_the_same_observations(form):
 
 
 def test_a_flag_is_not_an_exponent_and_three_decimals_are_not_thousands():
-    table = read("unit,geo\\time\t2017\t2018\t2019\t2020\nT,IT\t1.234 e\t1E3 \t-2e\t: @C\n")
+    table = read("unit,geo\\time\t2017\t2018\t2019\t2020\nT,IT\t1.234\u00a0e\t1E3 \t-2e\t: @C\n")
     assert [record[3:] for record in records(table)] == [(1.234, "e"), (1000, ""), (-2, "e"), (None, "@C")]
 
 

@@ -1,12 +1,10 @@
 import gzip
-import io
 import json
 import random
 from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 import shapely
 from hypothesis import given
@@ -14,16 +12,9 @@ from hypothesis import strategies as st
 from pyogrio import raw
 
 from models_core.errors import InputError
-from tests.formats.reading.helpers import clean_numbers, read, records, refused, workbook, zipped
-from tests.formats.reading.test_matrices import omx
+from tests.formats.reading.helpers import clean_numbers, omx, parquet, read, records, refused, workbook, zipped
 
 ZONES = [("001", "Łódź", 1.234, 20), ("NA", "", None, -3)]
-
-
-def parquet(**columns):
-    content = io.BytesIO()
-    pq.write_table(pa.table(columns), content, row_group_size=3)
-    return content.getvalue()
 
 
 def write_zones(path, **options):
