@@ -15,3 +15,11 @@ def canonical_country(code: str) -> str:
         country = pycountry.countries.get(alpha_3=code)
         return country.alpha_2 if country else code
     return _EUROSTAT_SPELLINGS.get(code, code)
+
+
+def country_name(code: str) -> str:
+    """The everyday English name for a canonical code, or the code itself if ISO does not know it."""
+    import pycountry
+
+    country = pycountry.countries.get(alpha_2=code)
+    return str(getattr(country, "common_name", getattr(country, "name", code)))

@@ -13,12 +13,16 @@ class FreightcastError(Exception):
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input. `row` counts as an editor or a spreadsheet does: the first line is 1."""
+    """One fault in the input. `row` counts as an editor or a spreadsheet does: the first line is 1.
+
+    `path` leads to the fault in a nested document, as in ("changes", 0, "mode").
+    """
 
     cause: str
     file: str | None = None
     row: int | None = None
     column: str | None = None
+    path: tuple[str | int, ...] = ()
 
     def __str__(self) -> str:
         place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]

@@ -1,12 +1,14 @@
 """Labelled zone-to-zone matrices, held as one block for each commodity."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models_core.arrays import Floats, Ints
+from models_core.arrays import Bools, Floats, Ints
 
 PAIRS_PER_FRAME = 250_000
 
@@ -32,6 +34,20 @@ class Block:
         values = self.values.take(positions, axis=-1)
         values[..., self.pairs[positions] != pairs] = absent
         return values
+
+
+class LazyBlocks(Sequence[Block]):
+    """Blocks made on demand. Only the latest is kept, so memory does not grow with the commodities."""
+
+    def __init__(self, count: int, load: Callable[[int], Block]) -> None:
+        self._positions = range(count)
+        self._load = lru_cache(maxsize=1)(load)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._load(self._positions[position])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +97,33 @@ class Matrix:
     def block(self, commodity: int) -> Block:
         return self.blocks[commodity if self.commodities else 0]
 
-    def is_present(self, values: Floats) -> np.ndarray:
+    def aligned(self, zones: tuple[str, ...], commodities: tuple[str, ...], modes: tuple[str, ...]) -> "Matrix":
+        """The same cells, matched by code to other labels, which must include every code that holds anything."""
+        commodities, modes = commodities if self.commodities else (), modes if self.modes else ()
+        if (zones, commodities, modes) == (self.zones, self.commodities, self.modes):
+            return self
+        new_zone = pd.Index(zones).get_indexer(self.zones)
+        new_mode = pd.Index(modes).get_indexer(self.modes) if modes else np.zeros(1, np.int64)
+        shape = len(self.measures), len(modes) or 1
+
+        def load(commodity: int) -> Block:
+            if commodities and commodities[commodity] not in self.commodities:
+                return Block(np.empty(0, np.int64), np.empty((*shape, 0)))
+            old = self.block(self.commodities.index(commodities[commodity]) if commodities else 0)
+            origins, destinations = new_zone[np.array(np.divmod(old.pairs, len(self.zones)))]
+            pairs = origins * len(zones) + destinations
+            kept = np.flatnonzero((origins >= 0) & (destinations >= 0))
+            kept = kept[np.argsort(pairs[kept])]
+            values = np.full((*shape, len(kept)), self.absent)
+            values[:, new_mode[new_mode >= 0]] = old.values[:, new_mode >= 0][..., kept]
+            return Block(pairs[kept], values)
+
+        blocks = LazyBlocks(len(commodities) or 1, load)
+        return replace(self, zones=zones, commodities=commodities, modes=modes, blocks=blocks)
+
+    def is_present(self, values: Floats) -> Bools:
         """(modes, pairs): the cells of a block's `values` that the long form lists."""
-        return (~np.isnan(values) if np.isnan(self.absent) else values != self.absent).any(axis=0)
+        return np.logical_or.reduce(~np.isnan(values) if np.isnan(self.absent) else values != self.absent)
 
     def frames(self) -> Iterator[pd.DataFrame]:
         """The long form in pieces, at least one, with categorical codes and without the absent cells."""

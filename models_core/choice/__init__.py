@@ -1,0 +1,1 @@
+"""Choice: how the tonnes of a flow divide among modes."""

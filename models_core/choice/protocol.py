@@ -1,0 +1,32 @@
+"""What the pipeline asks of a choice model."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, Self
+
+from models_core.arrays import Floats
+from models_core.choice.pivot import Response
+from models_core.study import Study
+from models_core.supply.service import Service
+
+
+class ChoiceModel(Protocol):
+    """A model fitted to one study. Arrays are (modes, pairs), for one commodity at a time."""
+
+    @classmethod
+    def fit(cls, study: Study, warn: Callable[[str], None], progress: Callable[[float], None]) -> Self:
+        """Take, estimate or calibrate the coefficients."""
+
+    @classmethod
+    def from_record(cls, study: Study, record: list[dict[str, Any]]) -> Self:
+        """The inverse of `to_record`."""
+
+    def to_record(self) -> list[dict[str, Any]]:
+        """The fitted coefficients as the rows of a table, to be stored with the base and shown."""
+
+    def shares(self, commodity: int, service: Service) -> Floats:
+        """Modelled shares; all zero for a pair with no mode."""
+
+    def respond(
+        self, commodity: int, before: Service, after: Service, observed: Floats | None, modelled_weight: float
+    ) -> Response:
+        """What a change of service does, pivoting on `observed` shares where there are any."""

@@ -1,0 +1,59 @@
+"""A study's settings, and the modelling choices that a scenario may override."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models_core.schema import Code, Number, Schema, Text
+
+ASSUMED_PAYLOAD_T = 14.0
+
+Payload = Annotated[Number, Field(gt=0, le=1e6)]
+
+
+class Parameters(Schema):
+    """Every field is optional, so that layers can be stacked: the defaults, a study, a scenario, its child."""
+
+    modelled_share_weight: Annotated[Number, Field(ge=0, le=1)] | None = Field(
+        None,
+        title="Weight of modelled shares",
+        description="How far modelled mode shares are blended into observed ones, 0 to 1, so that a flow seen on one "
+        "mode can still shift. Assumed 0.1.",
+    )
+    gravity_formula: Literal["exponential", "linear"] | None = Field(
+        None,
+        title="Pivot gravity formula",
+        description="Exponential by default. Linear adds up percentages, as the paper prints it.",
+    )
+    halve_domestic_growth: bool | None = Field(
+        None,
+        title="Halve growth within a country",
+        description="Halves the GDP elasticities of domestic flows, to avoid counting growth twice. On by default.",
+    )
+
+    def over(self, fallback: "Parameters") -> "Parameters":
+        return fallback.model_copy(update=self.to_record())
+
+
+DEFAULT_PARAMETERS = Parameters(modelled_share_weight=0.1, gravity_formula="exponential", halve_domestic_growth=True)
+
+
+class Settings(Schema):
+    """The content of study.toml."""
+
+    format: Literal[1]
+    name: Annotated[Text, Field(min_length=1, max_length=200)] = Field(title="Name")
+    description: Annotated[Text, Field(max_length=2000)] = Field("", title="Description")
+    base_year: int = Field(ge=1900, le=2200, title="Base year")
+    home_country: Code | None = Field(None, title="Home country")
+    currency: Annotated[Text, Field(min_length=1, max_length=10)] = Field("EUR", title="Currency")
+    payload_t: Payload | None = Field(
+        None, title="Truck payload (t)", description="Turns a toll per vehicle into a cost per tonne. Assumed 14 t."
+    )
+    choice_model: Literal["logit"] = Field("logit", title="Choice model")
+    calibrate_constants: bool = Field(
+        False,
+        title="Calibrate mode constants",
+        description="Adjusts the constants of the choice table until the model gives the observed mode shares.",
+    )
+    parameters: Parameters = Parameters()

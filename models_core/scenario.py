@@ -1,0 +1,61 @@
+"""A scenario: an ordered list of changes on a study. It holds no data of its own."""
+
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from models_core.changes import Change
+from models_core.conditions import Conditions
+from models_core.errors import InputError, Problem, unknown
+from models_core.parameters import Parameters
+from models_core.schema import Schema, Text
+from models_core.study import Study
+from models_core.trade import DEFAULT_TRADE_MODEL, TRADE_MODELS
+
+MAX_CHANGES = 1000
+MAX_GENERATIONS = 20
+
+
+class Scenario(Schema):
+    name: Annotated[Text, Field(min_length=1, max_length=200)] = "Unnamed scenario"
+    description: Annotated[Text, Field(max_length=2000)] = ""
+    trade_model: str = DEFAULT_TRADE_MODEL
+    changes: list[Change] = Field([], max_length=MAX_CHANGES)
+    parameters: Parameters = Parameters()
+
+    @field_validator("trade_model")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in TRADE_MODELS:
+            raise ValueError(unknown("trade model", name, TRADE_MODELS))
+        return name
+
+    def on_top_of(self, parent: "Scenario") -> "Scenario":
+        """This scenario with its parent's changes first, and its parent's parameters where it sets none."""
+        if len(parent.changes) + len(self.changes) > MAX_CHANGES:
+            raise InputError(f"a scenario and its parents may hold {MAX_CHANGES:,} changes at most")
+        inherited = {"changes": [*parent.changes, *self.changes], "parameters": self.parameters.over(parent.parameters)}
+        return self.model_copy(update=inherited)
+
+    def conditions(self, study: Study) -> Conditions:
+        """Apply the changes in order. Raises an InputError naming each that does not fit the study."""
+        conditions = Conditions(study)
+        problems = []
+        for number, change in enumerate(self.changes, start=1):
+            try:
+                change.apply(conditions, f"Change {number}")
+            except InputError as error:
+                problems.append(Problem(f"change {number}: {error}", path=("changes", number - 1)))
+        if problems:
+            raise InputError(*problems)
+        return conditions
+
+    def runnable_conditions(self, study: Study) -> Conditions:
+        """As `conditions`, but also refuses a trade model that the study cannot feed."""
+        conditions = self.conditions(study)
+        # With nothing changed every model returns the base, so it needs no inputs.
+        lacks = [] if conditions.is_base else TRADE_MODELS[self.trade_model].missing_inputs(study)
+        if lacks:
+            cause = f"{self.trade_model} needs {'; and '.join(lacks)}. Or choose the trade model 'fixed'"
+            raise InputError(Problem(cause, path=("trade_model",)))
+        return conditions

@@ -1,0 +1,1 @@
+"""Supply: the distance, time and cost of each mode between zones."""

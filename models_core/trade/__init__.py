@@ -1,0 +1,12 @@
+"""Trade: how many tonnes each producer sends to each consumer. A new model is a file and a line in this table."""
+
+from models_core.trade.fixed import Fixed
+from models_core.trade.pivot_gravity import PivotGravity
+from models_core.trade.protocol import TradeModel
+
+DEFAULT_TRADE_MODEL = "pivot_gravity"
+
+TRADE_MODELS: dict[str, TradeModel] = {
+    "pivot_gravity": PivotGravity(),
+    "fixed": Fixed(),
+}

@@ -1,0 +1,22 @@
+"""Trade held at the base, so that only mode choice responds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models_core.arrays import Floats
+from models_core.study import Study
+from models_core.trade.protocol import TradeInputs
+
+
+class Fixed:
+    title = "Fixed trade"
+    summary = "Every flow keeps its base tonnes; only the choice of mode responds."
+    responds_to: frozenset[str] = frozenset()
+
+    def missing_inputs(self, study: Study) -> list[str]:
+        return []
+
+    def growth(self, inputs: TradeInputs) -> Iterator[Floats]:
+        for block in inputs.study.flows.blocks:
+            yield np.ones(len(block.pairs))

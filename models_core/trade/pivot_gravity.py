@@ -1,0 +1,118 @@
+"""Pivot gravity with logsums: the trade model of Transtools3 (de Jong et al. 2017).
+
+Arrays run over one commodity's base flows. `drivers` is (4, flows): new over old for the origin's GDP, the
+destination's GDP, and the same two per head.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models_core.arrays import Floats, Ints
+from models_core.conditions import Conditions
+from models_core.errors import InputError, listing
+from models_core.study import GravityCoefficients, Study
+from models_core.trade.protocol import Accessibility, TradeInputs
+
+DUMMIES = ("eu_efta", "euro", "neighbours", "language")
+
+
+def exponential_growth(drivers: Floats, exponents: Floats, gamma: float, logsum_change: Floats) -> Floats:
+    """F' / F = g_o^b1 g_d^b2 c_o^b3 c_d^b4 exp(gamma (LS' - LS)): eq. (3), new over old."""
+    return np.exp((exponents * np.log(drivers)).sum(axis=0) + gamma * logsum_change)
+
+
+def linear_growth(drivers: Floats, elasticities: Floats, logsum_elasticity: float, relative_logsum: Floats) -> Floats:
+    """F' / F = 1 + the sum of elasticity x relative change: eqs. (5) and (7), with all four GDP terms."""
+    return 1 + (elasticities * (drivers - 1)).sum(axis=0) + logsum_elasticity * relative_logsum
+
+
+def relative_logsum_change(accessibility: Accessibility) -> Floats:
+    """(LS' - LS) / |LS|, from eq. (6). The paper's logsums are positive; a negative one must not flip the sign."""
+    change = accessibility.logsum_change
+    with np.errstate(divide="ignore"):
+        return np.divide(change, np.abs(accessibility.base_logsum), out=np.zeros_like(change), where=change != 0)
+
+
+def border_effect(coefficients: GravityCoefficients, conditions: Conditions) -> Floats:
+    """exp(sum of coefficient x change in dummy), by (country, country)."""
+    effect = np.zeros((len(conditions.study.zones.country_codes),) * 2)
+    for dummy, change in conditions.dummy_changes.items():
+        if dummy not in coefficients.dummies:
+            raise InputError(f"the gravity table has no {dummy} coefficient, which the scenario needs")
+        effect += coefficients.dummies[dummy] * change
+    return np.exp(effect)
+
+
+def gdp_elasticities(coefficients: GravityCoefficients) -> Floats:
+    c = coefficients
+    return np.array([c.origin_gdp, c.destination_gdp, c.origin_gdp_per_head, c.destination_gdp_per_head])
+
+
+class PivotGravity:
+    title = "Pivot gravity"
+    summary = "Trade grows with GDP and falls when transport gets worse, as in Transtools3."
+    responds_to = frozenset({"gdp", "population", *DUMMIES})
+
+    def missing_inputs(self, study: Study) -> list[str]:
+        lacking = [code for code in study.commodities if code not in study.gravity]
+        advice = "give each an nstr chapter in commodities, or add a gravity table"
+        return [f"coefficients for commodity {listing(lacking)}: {advice}"] if lacking else []
+
+    def growth(self, inputs: TradeInputs) -> Iterator[Floats]:
+        _warn_of_limits(inputs)
+        for commodity, code in enumerate(inputs.study.commodities):
+            yield _commodity_growth(inputs, code, inputs.accessibility(commodity))
+
+
+def _commodity_growth(inputs: TradeInputs, code: str, accessibility: Accessibility) -> Floats:
+    zones, coefficients = inputs.study.zones, inputs.study.gravity[code]
+    origins, destinations = np.divmod(accessibility.pairs, len(zones))
+    countries = zones.country_of_zone[origins], zones.country_of_zone[destinations]
+    drivers = _drivers(inputs.conditions, origins, destinations)
+    halved = (countries[0] == countries[1]) & bool(inputs.parameters.halve_domestic_growth)
+    elasticities = gdp_elasticities(coefficients)[:, None] * np.where(halved, 0.5, 1)
+
+    if inputs.parameters.gravity_formula == "exponential":
+        growth = exponential_growth(drivers, elasticities, coefficients.logsum, accessibility.logsum_change)
+    else:
+        relative = relative_logsum_change(accessibility)
+        if coefficients.logsum_elasticity is None:
+            raise InputError(f"the linear formula needs a logsum_elasticity for commodity {code} in the gravity table")
+        if np.isinf(relative).any():
+            raise InputError(f"the linear formula divides by the base logsum, which is zero for commodity {code}")
+        growth = linear_growth(drivers, elasticities, coefficients.logsum_elasticity, relative)
+        if (growth < 0).any():
+            count = int((growth < 0).sum())
+            inputs.warn(f"Commodity {code}: the linear formula made {count:,} flows negative; they are set to zero.")
+            growth = np.maximum(growth, 0)
+    return growth * border_effect(coefficients, inputs.conditions)[countries]
+
+
+def _drivers(conditions: Conditions, origins: Ints, destinations: Ints) -> Floats:
+    gdp = conditions.growth_of("gdp")
+    per_head = gdp / conditions.growth_of("population")
+    return np.stack([gdp[origins], gdp[destinations], per_head[origins], per_head[destinations]])
+
+
+def _warn_of_limits(inputs: TradeInputs) -> None:
+    conditions = inputs.conditions
+    gravity = {code: inputs.study.gravity[code] for code in inputs.study.commodities}
+    if conditions.service_edits and any(c.logsum_is_published for c in gravity.values()):
+        inputs.warn(
+            "The published Transtools3 logsum coefficients (gamma) belong to the scale of that project's own choice "
+            "model, and are paired here with another. The change in trade may be too large or too small; the shift "
+            "between modes does not depend on them."
+        )
+    if conditions.service_edits and inputs.parameters.gravity_formula == "linear":
+        inputs.warn(
+            "The linear formula takes a percentage of the logsum, which depends on an arbitrary zero of utility."
+        )
+    shrinking = [code for code, c in gravity.items() if gdp_elasticities(c).sum() < 0]
+    if "gdp" in conditions.growth and shrinking:
+        inputs.warn(f"Commodity {listing(shrinking)}: the GDP elasticities sum below zero, so growth shrinks trade.")
+    if conditions.dummy_changes:
+        inputs.warn(
+            "Bloc, currency, border and language effects are long-run differences between pairs of countries. They "
+            "apply in full, and no trade is diverted to or from other partners."
+        )
