@@ -33,6 +33,7 @@ class Table:
     notes: tuple[str, ...]
     _cells: Mapping[str, Column] = field(repr=False)
     _marks: DecimalMarks = field(repr=False)
+    header_row: int | None = None
 
     @classmethod
     def from_grid(cls, grid: Grid, options: ReadOptions) -> Self:
@@ -52,7 +53,8 @@ class Table:
             cells[name] = cells[name].as_code()
         marks = DecimalMarks.survey(cells, options.decimal, grid.point_presumed)
         unnamed = [f"{name} has no heading" for name, heading in zip(names, grid.names, strict=True) if not heading]
-        return cls(grid.source, grid.format, names, grid.rows, (*grid.notes, *unnamed, *marks.notes), cells, marks)
+        notes = (*grid.notes, *unnamed, *marks.notes)
+        return cls(grid.source, grid.format, names, grid.rows, notes, cells, marks, grid.header_row)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, source: str, rows: ArrayLike | None = None) -> Self:

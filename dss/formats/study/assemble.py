@@ -1,0 +1,110 @@
+"""The core's Study, from checked datasets. Files and the database both come this way."""
+
+import numpy as np
+import pandas as pd
+
+from dss.formats.published import published_datasets
+from dss.formats.study.datasets import Datasets
+from dss.formats.study.kinds import DATASET_TITLES, REQUIRED_DATASETS
+from dss.formats.study.zones import zones_from
+from models_core.arrays import Floats
+from models_core.choice.coefficients import ChoiceCoefficients, Nest
+from models_core.countries import canonical_country
+from models_core.errors import InputError, listing
+from models_core.parameters import Settings
+from models_core.study import GravityCoefficients, Study
+from models_core.trade.pivot_gravity import DUMMIES
+
+
+def assemble_study(datasets: Datasets) -> Study:
+    if missing := [kind for kind in REQUIRED_DATASETS if kind not in datasets]:
+        raise InputError(f"the study cannot run until it has these datasets: {listing(missing)}")
+    content = {kind: dataset.content for kind, dataset in datasets.items()}
+    settings = Settings.parse(content["settings"])
+    zones, table = zones_from(content["zones"], content.get("groups")), content["commodities"]
+    commodities, modes = tuple(table["commodity"]), content["service"].modes
+    choice, shares = content.get("choice"), content.get("mode_shares")
+    return Study(
+        settings=settings,
+        zones=zones,
+        commodities=commodities,
+        commodity_names=tuple(table["name"].where(table["name"] != "", table["commodity"])),
+        flows=content["flows"].aligned(zones.codes, commodities, modes),
+        service=content["service"].aligned(zones.codes, commodities, modes),
+        indicators=_indicators(content.get("indicators"), zones.codes),
+        choice=None if choice is None else ChoiceCoefficients.from_rows(choice.to_dict("records"), commodities, modes),
+        nests=_nests(content.get("nests"), commodities, modes),
+        mode_shares=None if shares is None else _mode_shares(shares, commodities, modes),
+        gravity=_gravity(content.get("gravity"), table),
+        tolls=_tolls(content.get("tolls"), settings.currency),
+        memberships=_memberships(content.get("memberships"), settings.base_year),
+        warnings=tuple(text for kind in DATASET_TITLES if kind in datasets for text in datasets[kind].warnings),
+    )
+
+
+def _indicators(table: pd.DataFrame | None, zones: tuple[str, ...]) -> dict[str, Floats]:
+    if table is None:
+        return {}
+    return {name: values.to_numpy() for name, values in table.set_index("zone").reindex(zones).items()}
+
+
+def _nests(
+    table: pd.DataFrame | None, commodities: tuple[str, ...], modes: tuple[str, ...]
+) -> dict[str, tuple[Nest, ...]]:
+    if table is None:
+        return {}
+    nests = {}
+    for commodity in commodities:
+        rows = table[table["commodity"] == commodity] if "commodity" in table else table
+        nests[commodity] = tuple(
+            Nest(tuple(sorted(modes.index(mode) for mode in nest["mode"])), float(nest["scale"].iloc[0]))
+            for _, nest in rows.groupby("nest")
+        )
+    return nests
+
+
+def _mode_shares(table: pd.DataFrame, commodities: tuple[str, ...], modes: tuple[str, ...]) -> Floats:
+    shares = table.pivot(index="commodity", columns="mode", values="share").reindex(columns=modes).fillna(0)
+    return shares.div(shares.sum(axis=1), axis=0).reindex(commodities).to_numpy()
+
+
+def _gravity(table: pd.DataFrame | None, commodities: pd.DataFrame) -> dict[str, GravityCoefficients]:
+    """A commodity's own row if it has one, or else the row of its NST/R chapter."""
+    rows = [] if table is None else table.to_dict("records")
+    by_commodity = {row["commodity"]: row for row in rows if row.get("commodity")}
+    by_chapter = {row["nstr"]: row for row in rows if row.get("nstr")}
+    published_gammas = set(published_datasets()["gravity"].content["logsum"]) - {0}
+    coefficients = {}
+    for commodity in commodities.to_dict("records"):
+        row = by_commodity.get(commodity["commodity"]) or by_chapter.get(commodity.get("nstr"))
+        if row is None:
+            continue
+        row = {name: value for name, value in row.items() if pd.notna(value)}
+        coefficients[commodity["commodity"]] = GravityCoefficients(
+            origin_gdp=row["origin_gdp"],
+            destination_gdp=row["destination_gdp"],
+            origin_gdp_per_head=row["origin_gdp_per_head"],
+            destination_gdp_per_head=row["destination_gdp_per_head"],
+            logsum=row["logsum"],
+            logsum_elasticity=row.get("logsum_elasticity"),
+            dummies={dummy: row[dummy] for dummy in DUMMIES if dummy in row},
+            # Known by value, so that a copied or edited table still warns.
+            logsum_is_published=row["logsum"] in published_gammas,
+        )
+    return coefficients
+
+
+def _tolls(table: pd.DataFrame | None, currency: str) -> dict[tuple[str, str], float]:
+    return {
+        (row["mode"], canonical_country(row["country"])): row["per_vehicle_km"]
+        for row in ([] if table is None else table.to_dict("records"))
+        if (row.get("currency") or currency).upper() == currency.upper()
+    }
+
+
+def _memberships(table: pd.DataFrame | None, year: int) -> dict[str, frozenset[str]]:
+    if table is None:
+        return {}
+    years = table.reindex(columns=["first_year", "last_year"]).fillna({"first_year": -np.inf, "last_year": np.inf})
+    members = table[(years["first_year"] <= year) & (year <= years["last_year"])]
+    return {group: frozenset(map(canonical_country, rows["country"])) for group, rows in members.groupby("group")}

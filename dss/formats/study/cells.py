@@ -1,0 +1,167 @@
+"""The checks that every table gets: its columns, each cell, and its key."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from dss.formats import limits
+from dss.formats.reading import Table
+from dss.formats.study.kinds import LARGEST_NUMBER, Column, TableKind
+from models_core.arrays import Bools, Floats, Ints
+from models_core.codes import version_hint
+from models_core.countries import canonical_country
+from models_core.errors import InputError, Problem, listing, unknown
+from models_core.study import USUAL_MODES
+
+LONGEST_CODE = 100
+LONGEST_NAME = 500
+DESCRIPTIVE_COLUMNS = ("name", "country", "region")
+
+
+@dataclass(eq=False)
+class TableCheck:
+    """A table on its way in: the typed `frame`, and all that has been found wrong with it so far."""
+
+    table: Table
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def refuse(self, rows: Bools, column: str | None, cause: Callable[[int], str]) -> None:
+        """Record a problem for each marked row, up to the limit. `cause` takes the row's position."""
+        positions = np.flatnonzero(rows)
+        shown = positions[: limits.MAX_PROBLEMS_PER_CHECK]
+        self.problems += [Problem(cause(at), self.table.source, int(self.table.rows[at]), column) for at in shown]
+        if len(positions) > len(shown):
+            more = f"{len(positions) - len(shown):,} more rows have the same kind of fault"
+            self.problems.append(Problem(more, self.table.source, column=column))
+
+    def refuse_table(self, cause: str) -> None:
+        self.problems.append(Problem(cause, self.table.source))
+
+    def raise_if_refused(self) -> None:
+        if self.problems:
+            raise InputError(*sorted(self.problems, key=lambda problem: problem.row or np.inf))
+
+
+def check_cells(kind: TableKind, table: Table, known: Mapping[str, Sequence[str]]) -> TableCheck:
+    """Type each column and check each cell. Codes are matched against those lists in `known` that exist."""
+    check = TableCheck(table, notes=list(table.notes))
+    typed = {}
+    for column in _columns_to_read(kind, check):
+        is_number = column.unit is not None
+        typed[column.name] = _numbers(kind, column, check) if is_number else _codes(column, check, known)
+    check.frame = pd.DataFrame(typed, copy=False)
+    _refuse_repeats([name for name in kind.key if name in typed], check)
+    return check
+
+
+def positions_in(codes: pd.Series, labels: Sequence[str]) -> Ints:
+    """Each code's position in `labels`, or -1."""
+    return pd.Index(labels).get_indexer(codes.cat.categories).astype(np.int32)[codes.cat.codes.to_numpy()]
+
+
+def _columns_to_read(kind: TableKind, check: TableCheck) -> list[Column]:
+    table = check.table
+    columns = [column for column in kind.columns if column.name in table.columns]
+    others = [name for name in table.columns if name not in {column.name for column in kind.columns}]
+    for column in kind.columns:
+        if column in columns:
+            continue
+        similar = get_close_matches(column.name, others, n=1, cutoff=0.75)
+        hint = f"; is it {similar[0]!r}?" if similar else f"; the file has {listing(table.columns, 12)}"
+        if not column.optional:
+            cause = f"the column {column.name!r} is missing{hint}"
+            check.problems.append(Problem(cause, table.source, table.header_row))
+        elif similar:
+            check.warnings.append(f"{table.source}: the column {similar[0]!r} is not used; rename it {column.name!r}?")
+    if kind.required and not len(table):
+        check.refuse_table("the table has no rows")
+    check.raise_if_refused()
+
+    if kind.open_columns:
+        measured = [name for name in others if name not in DESCRIPTIVE_COLUMNS]
+        columns += [
+            Column(name, "", "any", may_be_blank=True, lowest=0 if name in ("gdp", "population") else -np.inf)
+            for name in measured
+        ]
+        others = [name for name in others if name not in measured]
+    if others:
+        check.notes.append(f"Columns not used: {listing(others)}.")
+    return columns
+
+
+def _numbers(kind: TableKind, column: Column, check: TableCheck) -> Floats:
+    values, unreadable = check.table.numbers(column.name)
+    check.problems += unreadable
+    if kind.name == "service":
+        # Skims mark "unavailable" with infinity as often as with NaN.
+        values = np.where(np.isposinf(values), np.nan, values)
+    if not column.may_be_blank and np.isnan(values).any():
+        blank = np.isnan(values) & ~np.isin(check.table.rows, [problem.row or 0 for problem in unreadable])
+        if len(unreadable) > limits.MAX_PROBLEMS_PER_CHECK:
+            blank &= np.asarray(check.table.text(column.name) == "")
+        check.refuse(blank, column.name, lambda at: "the number is missing")
+    low, high = max(column.lowest, -LARGEST_NUMBER), min(column.highest, LARGEST_NUMBER)
+    too_low = "is negative" if low == 0 else f"is below {low:g}"
+    check.refuse(values < low, column.name, lambda at: f"{values[at]:.12g} {too_low}")
+    check.refuse(values > high, column.name, lambda at: f"{values[at]:.12g} is above {high:g}")
+    # Adding zero turns -0.0 into 0.0, which would otherwise hash differently.
+    return values + 0.0
+
+
+def _codes(column: Column, check: TableCheck, known: Mapping[str, Sequence[str]]) -> pd.Categorical:
+    codes = check.table.text(column.name)
+    if column.name == "mode":
+        codes = _respelled(codes, lambda mode: mode.lower() if mode.lower() in USUAL_MODES else mode)
+    allowed = column.choices or known.get(column.refers_to or "", ())
+    lookup, longest = set(allowed), LONGEST_NAME if column.name == "name" else LONGEST_CODE
+
+    def is_sound(code: str) -> bool:
+        if not code:
+            return column.may_be_blank
+        return code in lookup if lookup else len(code) <= longest and "\0" not in code
+
+    @cache
+    def cause(code: str) -> str:
+        if not code:
+            return "the cell is empty"
+        if not lookup:
+            return f"the text is longer than {longest} characters, or is not text"
+        hint = version_hint(code, lookup) if column.refers_to == "zone" else None
+        return f"unknown zone {code!r}. {hint}" if hint else unknown(column.refers_to or column.name, code, allowed)
+
+    unsound = np.array([not is_sound(code) for code in codes.categories], dtype=bool)
+    if unsound.any():
+        check.refuse(unsound[codes.codes], column.name, lambda at: cause(codes[at]))
+    return codes
+
+
+def _respelled(codes: pd.Categorical, spell: Callable[[str], str]) -> pd.Categorical:
+    positions, spellings = pd.factorize(pd.Index([spell(code) for code in codes.categories], dtype=str))
+    return pd.Categorical.from_codes(positions[codes.codes], spellings)
+
+
+def _refuse_repeats(key: list[str], check: TableCheck) -> None:
+    identity, room = np.zeros(len(check.table), np.int64), 1
+    for name in key:
+        codes = check.frame[name].array
+        codes = _respelled(codes, canonical_country) if name == "country" else codes
+        if room * len(codes.categories) >= 2**63:
+            identity, room = pd.factorize(identity)[0], len(identity)
+        identity = identity * len(codes.categories) + codes.codes
+        room *= len(codes.categories)
+    if not key or np.diff(np.sort(identity)).all():
+        return
+    _, first, group = np.unique(identity, return_index=True, return_inverse=True)
+
+    def cause(at: int) -> str:
+        values = ", ".join(f"{name} {check.frame[name].iloc[at]!r}" for name in key)
+        return f"duplicate of row {check.table.rows[first[group[at]]]} ({values})"
+
+    check.refuse(first[group] != np.arange(len(identity)), None, cause)

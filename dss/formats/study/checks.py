@@ -1,0 +1,215 @@
+"""From a table as read to a checked dataset: the rules of each kind, beyond those on single cells."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from dss.formats import limits
+from dss.formats.reading import Table
+from dss.formats.study.cells import TableCheck, check_cells, positions_in
+from dss.formats.study.datasets import Dataset, Datasets, Provenance
+from dss.formats.study.kinds import TABLE_KINDS
+from dss.formats.study.zones import zones_from
+from models_core.arrays import Bools
+from models_core.errors import InputError, listing
+from models_core.matrix import Matrix
+from models_core.study import ordered_modes
+from models_core.supply.service import SERVICE_MEASURES
+
+MAX_COMMODITIES = 1000
+MAX_MODES = 100
+SHARE_SUM_TOLERANCE = 0.011
+
+
+def check_dataset(kind: str, table: Table, others: Datasets, provenance: Provenance | None = None) -> Dataset:
+    """Check `table` by itself and against the study's `others`. Raises an InputError that lists every fault."""
+    known = known_codes(others)
+    check = check_cells(TABLE_KINDS[kind], table, known)
+    if kind in _RULES:
+        _RULES[kind](check, others)
+    check.raise_if_refused()
+    if TABLE_KINDS[kind].is_matrix:
+        content = _as_matrix(kind, check.frame, known)
+    else:
+        content = check.frame.astype(dict.fromkeys(check.frame.select_dtypes("category"), str))
+    return Dataset(content, provenance or Provenance(), table.source, tuple(check.notes), tuple(check.warnings))
+
+
+def known_codes(datasets: Datasets) -> dict[str, tuple[str, ...]]:
+    """The lists that other tables refer to, as far as the study has them."""
+    known = {}
+    for name, kind in (("zone", "zones"), ("commodity", "commodities")):
+        if kind in datasets:
+            known[name] = tuple(datasets[kind].content[name])
+    if "service" in datasets:
+        known["mode"] = datasets["service"].content.modes
+    return known
+
+
+def _distinct(frame: pd.DataFrame, *columns: str) -> list[str]:
+    return sorted({code for column in columns for code in frame[column].unique()})
+
+
+def _as_matrix(kind: str, frame: pd.DataFrame, known: dict[str, tuple[str, ...]]) -> Matrix:
+    zones = known.get("zone") or _distinct(frame, "origin", "destination")
+    labels: dict[str, Sequence[str]] = {"origin": zones, "destination": zones}
+    if "commodity" in frame:
+        labels["commodity"] = known.get("commodity") or _distinct(frame, "commodity")
+    if "mode" in frame:
+        labels["mode"] = ordered_modes(_distinct(frame, "mode"))
+    measures = frame.select_dtypes("number")
+    # A zero flow or an unavailable service says the same as no row.
+    present = measures.notna().all(axis=1) if kind == "service" else (measures != 0).any(axis=1)
+    frame = frame if present.all() else frame[present]
+    return Matrix.from_cells(
+        zones,
+        labels.get("commodity", ()),
+        labels.get("mode", ()),
+        {name: positions_in(frame[name], codes) for name, codes in labels.items()},
+        {name: frame[name].to_numpy() for name in measures},
+        np.nan if kind == "service" else 0.0,
+    )
+
+
+def _refuse_too_many(check: TableCheck, columns: Sequence[str], limit: int, what: str) -> None:
+    count = max((check.frame[column].nunique() for column in columns if column in check.frame), default=0)
+    if count > limit:
+        check.refuse_table(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def _zones(check: TableCheck, others: Datasets) -> None:
+    _refuse_too_many(check, ["zone"], limits.MAX_ZONES, "zones")
+
+
+def _commodities(check: TableCheck, others: Datasets) -> None:
+    _refuse_too_many(check, ["commodity"], MAX_COMMODITIES, "commodities")
+
+
+def _matrix_size(check: TableCheck) -> None:
+    _refuse_too_many(check, ["origin", "destination"], limits.MAX_ZONES, "zones")
+    _refuse_too_many(check, ["commodity"], MAX_COMMODITIES, "commodities")
+    _refuse_too_many(check, ["mode"], MAX_MODES, "modes")
+
+
+def _service(check: TableCheck, others: Datasets) -> None:
+    _matrix_size(check)
+    gaps = np.flatnonzero(check.frame[list(SERVICE_MEASURES)].isna().any(axis=1))
+    if len(gaps):
+        rows = listing([str(row) for row in check.table.rows[gaps[:6]]]) + (", ..." if len(gaps) > 6 else "")
+        check.warnings.append(
+            f"{check.table.source}: a missing or infinite distance, time or cost makes the mode unavailable "
+            f"in {len(gaps):,} of its rows ({rows})."
+        )
+
+
+def _flows(check: TableCheck, others: Datasets) -> None:
+    _matrix_size(check)
+    frame = check.frame
+    if "mode" in frame and "service" in others:
+        check.refuse(
+            (frame["tonnes"] > 0).to_numpy() & _unserved(frame, others["service"].content, known_codes(others)),
+            "mode",
+            lambda at: (
+                "{tonnes:.12g} t go by {mode} from {origin} to {destination}, but the mode is unavailable there: "
+                "the service table does not offer it for commodity {commodity}".format(**frame.iloc[at])
+            ),
+        )
+
+
+def _unserved(frame: pd.DataFrame, service: Matrix, known: dict[str, tuple[str, ...]]) -> Bools:
+    """The rows, among those whose codes are all known, that use a mode where it does not run."""
+    zones = known.get("zone", service.zones)
+    commodities = known.get("commodity") or tuple(_distinct(frame, "commodity"))
+    service = service.aligned(zones, commodities, service.modes)
+    origins, destinations = positions_in(frame["origin"], zones), positions_in(frame["destination"], zones)
+    modes, commodity_of_row = positions_in(frame["mode"], service.modes), positions_in(frame["commodity"], commodities)
+    sound = (origins >= 0) & (destinations >= 0) & (modes >= 0)
+    unserved = np.full(len(frame), False)
+    for commodity in range(len(commodities)):
+        rows = np.flatnonzero(sound & (commodity_of_row == commodity))
+        block = service.block(commodity)
+        unserved[rows] = True
+        if len(block.pairs):
+            pairs = origins[rows].astype(np.int64) * len(zones) + destinations[rows]
+            at = np.minimum(np.searchsorted(block.pairs, pairs), len(block.pairs) - 1)
+            unserved[rows] = (block.pairs[at] != pairs) | np.isnan(block.values[0, modes[rows], at])
+    return unserved
+
+
+def _groups(check: TableCheck, others: Datasets) -> None:
+    if "zones" not in others:
+        return
+    zones, members, causes = zones_from(others["zones"].content), check.frame["member"], {}
+    for member in members.unique():
+        try:
+            zones.select([member])
+        except InputError as error:
+            causes[member] = str(error)
+    check.refuse(members.isin(causes).to_numpy(), "member", lambda at: causes[members.iloc[at]])
+
+
+def _choice(check: TableCheck, others: Datasets) -> None:
+    frame = check.frame
+    for term in ("cost", "time"):
+        if rows := [str(row) for row in check.table.rows[(frame[term] > 0).to_numpy()]]:
+            check.warnings.append(
+                f"{check.table.source}: the {term} coefficient is positive in row {listing(rows)}, so a worse "
+                "service attracts more traffic."
+            )
+    if "service" not in others or "commodities" not in others:
+        return
+    known, given = known_codes(others), set(zip(frame["commodity"], frame["mode"], strict=True))
+    service = others["service"].content
+    service = service.aligned(service.zones, known["commodity"], service.modes)
+    for position, commodity in enumerate(known["commodity"]):
+        offered = ~np.isnan(service.block(position).values[0]).all(axis=1)
+        for mode in np.array(service.modes)[offered].tolist():
+            if (commodity, mode) not in given:
+                check.refuse_table(f"no row for commodity {commodity!r} by {mode}, which the service table offers")
+
+
+def _nests(check: TableCheck, others: Datasets) -> None:
+    frame = check.frame
+    first = frame.groupby([name for name in ("commodity", "nest") if name in frame])["scale"].transform("first")
+    check.refuse(
+        ((frame["scale"] - first).abs() > 0).to_numpy(),
+        "scale",
+        lambda at: f"a nest has one scale, and an earlier row gives this one {first.iloc[at]:g}",
+    )
+
+
+def _mode_shares(check: TableCheck, others: Datasets) -> None:
+    frame = check.frame
+    total = frame.groupby("commodity")["share"].transform("sum")
+    check.refuse(
+        (((total - 1).abs() > SHARE_SUM_TOLERANCE) & ~frame["commodity"].duplicated()).to_numpy(),
+        "share",
+        lambda at: f"the shares of commodity {frame['commodity'].iloc[at]!r} sum to {total.iloc[at]:g}, not 1",
+    )
+
+
+def _gravity(check: TableCheck, others: Datasets) -> None:
+    keys = [name for name in ("commodity", "nstr") if name in check.frame]
+    given = sum(((check.frame[name] != "").to_numpy(int) for name in keys), np.zeros(len(check.table), int))
+    check.refuse(given != 1, None, lambda at: "give either a commodity or an nstr chapter")
+
+
+def _tolls(check: TableCheck, others: Datasets) -> None:
+    known = known_codes(others)
+    if "mode" in known and (strays := sorted(set(check.frame["mode"]) - {"road", *known["mode"]})):
+        check.warnings.append(f"{check.table.source}: the study has no mode {listing(strays)}; those rows are unused.")
+
+
+_RULES: dict[str, Callable[[TableCheck, Datasets], None]] = {
+    "zones": _zones,
+    "commodities": _commodities,
+    "service": _service,
+    "flows": _flows,
+    "groups": _groups,
+    "choice": _choice,
+    "nests": _nests,
+    "mode_shares": _mode_shares,
+    "gravity": _gravity,
+    "tolls": _tolls,
+}

@@ -1,0 +1,166 @@
+"""A study folder or zip, read and checked whole."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from dss.formats.archives import read_zip
+from dss.formats.documents import read_document
+from dss.formats.published import published_datasets
+from dss.formats.reading import ReadOptions, read_table
+from dss.formats.scenario_files import ScenarioFile, read_scenario
+from dss.formats.shapes import read_shapes
+from dss.formats.study.assemble import assemble_study
+from dss.formats.study.checks import check_dataset, known_codes
+from dss.formats.study.datasets import Dataset, Provenance
+from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
+from dss.formats.study.outlines import shapes_dataset
+from models_core.errors import InputError, Problem, listing, unknown
+from models_core.monitor import Progress, no_progress
+from models_core.parameters import Settings
+from models_core.study import Study
+
+SETTINGS_FILE = "study.toml"
+SHAPES_FILE = "zones.geojson"
+SCENARIO_FOLDER = "scenarios/"
+TABLE_SUFFIXES = {"csv", "tsv", "txt", "xlsx", "xls", "dbf", "parquet", "omx", "gz", "zip"}
+
+Files = Mapping[str, Callable[[], bytes | Path]]
+"""Each path within the study, with a way to get at its content."""
+
+
+@dataclass(frozen=True, eq=False)
+class StudyFolder:
+    """`name` is the folder's or the zip's. `scenarios` is keyed by file name."""
+
+    name: str
+    datasets: dict[str, Dataset]
+    study: Study
+    scenarios: dict[str, ScenarioFile]
+
+
+def read_study(path: Path, progress: Progress = no_progress) -> StudyFolder:
+    """Read a folder or a zip. Raises an InputError that lists every fault found."""
+    if path.is_file():
+        return read_study_zip(path, path.name, progress)
+    if not path.is_dir():
+        raise InputError(Problem("no such folder or zip", str(path)))
+    entries = [*path.glob("*"), *path.glob(f"{SCENARIO_FOLDER}*")]
+    files = {entry.relative_to(path).as_posix(): partial(Path, entry) for entry in entries if entry.is_file()}
+    return _read(path.resolve().name, files, progress)
+
+
+def read_study_zip(data: bytes | Path, name: str, progress: Progress = no_progress) -> StudyFolder:
+    archive = read_zip(data, name)
+    roots = [entry[: -len(SETTINGS_FILE)] for entry in archive if PurePosixPath(entry).name.lower() == SETTINGS_FILE]
+    if len(roots) > 1:
+        raise InputError(Problem(f"the zip holds more than one study: {listing(roots)}", name))
+    root = roots[0] if roots else ""
+    files = {e.removeprefix(root): partial(archive.__getitem__, e) for e in archive if e.startswith(root)}
+    return _read(PurePosixPath(name).stem, files, progress)
+
+
+def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
+    by_lower_case = {path.lower(): path for path in files}
+    if SETTINGS_FILE not in by_lower_case:
+        raise InputError(Problem(f"there is no {SETTINGS_FILE}, so this is not a study", name))
+    settings, about = _read_settings(_content(files[by_lower_case[SETTINGS_FILE]]))
+    tables, strays = _find_tables(files)
+    datasets = {"settings": Dataset(settings.to_record(), about["settings"][0], SETTINGS_FILE, warnings=strays)}
+    problems: list[Problem] = []
+
+    for done, kind in enumerate(TABLE_KINDS.values()):
+        with _collecting(problems):
+            paths, (provenance, options) = tables[kind.name], about[kind.name]
+            if len(paths) > 1:
+                raise InputError(Problem(f"there is more than one {kind.name} table: {listing(paths)}", name))
+            if paths:
+                progress(done / len(TABLE_KINDS), f"Checking {paths[0]}")
+                table = read_table(files[paths[0]](), paths[0], options)
+                datasets[kind.name] = check_dataset(kind.name, table, datasets, provenance)
+            elif kind.required:
+                raise InputError(Problem(f"the {kind.name} table is missing ({kind.name}.csv or the like)", name))
+    if SHAPES_FILE in by_lower_case and "zones" in datasets:
+        with _collecting(problems):
+            shapes = read_shapes(files[by_lower_case[SHAPES_FILE]](), SHAPES_FILE)
+            datasets["shapes"] = shapes_dataset(shapes, known_codes(datasets)["zone"], about["shapes"][0])
+    if problems:
+        raise InputError(*problems)
+
+    datasets = published_datasets() | datasets
+    study = assemble_study(datasets)
+    return StudyFolder(name, datasets, study, _read_scenarios(files, study))
+
+
+def _read_settings(content: bytes) -> tuple[Settings, dict[str, tuple[Provenance, ReadOptions]]]:
+    """The settings, and from each [files.NAME] table where that file came from and how to read it."""
+    document = read_document(content, SETTINGS_FILE)
+    fields = dict(document.data)
+    described = fields.pop("files", {})
+    with document.locating_faults():
+        settings = Settings.parse(fields)
+        if not isinstance(described, dict) or not all(isinstance(entry, dict) for entry in described.values()):
+            raise InputError(Problem("files must hold a table for each file, such as [files.flows]", path=("files",)))
+        for kind in described.keys() - DATASET_TITLES.keys():
+            raise InputError(Problem(unknown("file", kind, DATASET_TITLES), path=("files", kind)))
+    about = {}
+    for kind in DATASET_TITLES:
+        with document.locating_faults("files", kind):
+            entry = _FileEntry.parse(described.get(kind, {})).to_record()
+        about[kind] = Provenance(**_part(entry, Provenance)), ReadOptions(**_part(entry, ReadOptions))
+    return settings, about
+
+
+class _FileEntry(Provenance, ReadOptions):
+    """A [files.NAME] table."""
+
+
+def _part(entry: dict[str, Any], schema: type[Provenance | ReadOptions]) -> dict[str, Any]:
+    return {key: value for key, value in entry.items() if key in schema.model_fields}
+
+
+def _find_tables(files: Files) -> tuple[dict[str, list[str]], tuple[str, ...]]:
+    """Each kind's files, and a warning for any table whose name looks like a slip."""
+    tables: dict[str, list[str]] = {kind: [] for kind in TABLE_KINDS}
+    strays = []
+    for path in sorted(files):
+        stem, *suffixes = path.lower().split(".")
+        if "/" in path or not suffixes or not TABLE_SUFFIXES.issuperset(suffixes):
+            continue
+        if stem in tables:
+            tables[stem].append(path)
+        elif similar := get_close_matches(stem, tables, n=1, cutoff=0.75):
+            strays.append((path, similar[0]))
+    return tables, tuple(f"{path} is not used; rename it {kind}?" for path, kind in strays if not tables[kind])
+
+
+def _read_scenarios(files: Files, study: Study) -> dict[str, ScenarioFile]:
+    def sibling(name: str) -> bytes | None:
+        return _content(files[SCENARIO_FOLDER + name]) if SCENARIO_FOLDER + name in files else None
+
+    scenarios, problems = {}, list[Problem]()
+    for path in map(PurePosixPath, sorted(files)):
+        if f"{path.parent}/" == SCENARIO_FOLDER and path.suffix.lower() in (".toml", ".json") and path.name[0] != ".":
+            with _collecting(problems):
+                scenarios[path.name] = read_scenario(path.name, sibling, SCENARIO_FOLDER)
+                scenarios[path.name].check_against(study)
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return scenarios
+
+
+def _content(source: Callable[[], bytes | Path]) -> bytes:
+    content = source()
+    return content.read_bytes() if isinstance(content, Path) else content
+
+
+@contextmanager
+def _collecting(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
