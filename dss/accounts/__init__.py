@@ -1,0 +1,1 @@
+"""App: users, sign-in and API tokens."""

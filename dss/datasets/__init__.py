@@ -1,0 +1,1 @@
+"""App: versioned datasets, parameter sets and matrix storage."""

@@ -1,0 +1,47 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+
+from models_core.monitor import Progress
+
+Publish = Callable[[], dict[str, Any]]
+"""Stores a job's results, and returns the fields to set on its row. It is called inside one transaction."""
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+
+class Job(models.Model):
+    """`attempts` also fences: a worker may write only while it still equals the number of its own claim."""
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    step = models.TextField(blank=True, help_text="What is being done.")
+    error = models.TextField(blank=True, help_text="Why it failed.")
+    attempts = models.PositiveIntegerField(default=0)
+    reminders = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(auto_now_add=True)
+    started_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    heard_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in ACTIVE
+
+    def work(self, progress: Progress) -> Publish:
+        """Compute, writing nothing that a user can see."""
+        raise NotImplementedError

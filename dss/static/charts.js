@@ -1,0 +1,76 @@
+// Draws each figure.chart from the JSON inside it.
+(() => {
+  "use strict";
+
+  // Plotly fetches a world base map from its own host unless it believes that it has one.
+  const noBaseMap = { type: "Topology", objects: {}, arcs: [] };
+  window.PlotlyGeoAssets = { topojson: { world_110m: noBaseMap } };
+
+  const config = { responsive: true, displayModeBar: false, scrollZoom: false };
+  const mapConfig = {
+    ...config,
+    displayModeBar: true,
+    displaylogo: false,
+    modeBarButtons: [["zoomInGeo", "zoomOutGeo", "resetGeo"]],
+  };
+  const NO_VALUE = "#c9ced3";
+
+  function mapTraces(map, layer) {
+    const positions = new Map(map.codes.map((code, at) => [code, at]));
+    // Features are keyed by position, so that no user's code becomes a property name.
+    const features = map.shapes.features
+      .filter((feature) => positions.has(feature.properties.zone))
+      .map((feature) => ({ ...feature, id: `z${positions.get(feature.properties.zone)}` }));
+    const shaped = new Set(features.map((feature) => feature.id));
+    const traces = [];
+    for (const valued of [false, true]) {
+      const zones = map.codes.map((_, at) => at).filter((at) => (layer.values[at] !== null) === valued);
+      const hover = (some) => ({ text: some.map((at) => `${map.labels[at]}<br>${layer.texts[at]}`), hoverinfo: "text" });
+      const values = (some) => some.map((at) => layer.values[at] ?? 0);
+      const areas = zones.filter((at) => shaped.has(`z${at}`));
+      const dots = zones.filter((at) => !shaped.has(`z${at}`) && map.lon[at] !== null);
+      if (areas.length) {
+        traces.push({
+          type: "choropleth",
+          geojson: { type: "FeatureCollection", features },
+          locations: areas.map((at) => `z${at}`),
+          z: values(areas),
+          marker: { line: { color: "#7d8b96", width: 0.4 } },
+          ...(valued ? { coloraxis: "coloraxis" } : { colorscale: [[0, NO_VALUE], [1, NO_VALUE]], showscale: false }),
+          ...hover(areas),
+        });
+      }
+      if (dots.length) {
+        const colour = valued ? { color: values(dots), coloraxis: "coloraxis" } : { color: NO_VALUE };
+        traces.push({
+          type: "scattergeo",
+          lon: dots.map((at) => map.lon[at]),
+          lat: dots.map((at) => map.lat[at]),
+          marker: { size: features.length ? 6 : 13, line: { color: "#55636e", width: 0.6 }, ...colour },
+          ...hover(dots),
+        });
+      }
+    }
+    return traces;
+  }
+
+  function drawMap(canvas, { map, layout }) {
+    const show = (layer) => Plotly.react(canvas, mapTraces(map, layer), { ...layout, coloraxis: layer.scale }, mapConfig);
+    if (map.layers.length > 1) {
+      const select = document.createElement("select");
+      select.setAttribute("aria-label", "What the map shows");
+      select.append(...map.layers.map((layer) => new Option(layer.name)));
+      select.addEventListener("change", () => show(map.layers[select.selectedIndex]));
+      canvas.before(select);
+    }
+    return show(map.layers[0]);
+  }
+
+  for (const holder of document.querySelectorAll("figure.chart")) {
+    const figure = JSON.parse(holder.querySelector("script").textContent);
+    const canvas = holder.appendChild(document.createElement("div"));
+    canvas.style.height = `${figure.layout.height}px`;
+    const drawn = figure.map ? drawMap(canvas, figure) : Plotly.newPlot(canvas, figure.data, figure.layout, config);
+    drawn.then(() => holder.classList.add("drawn"));
+  }
+})();

@@ -1,0 +1,1 @@
+"""What the pages and REST views of every app share."""

@@ -1,0 +1,96 @@
+"""Paging, errors and downloads, the same on every REST route."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from typing import IO, Any, cast
+
+from django.http import FileResponse
+from django.utils.text import slugify
+from rest_framework import serializers, views
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dss.web.errors import ConflictError
+from models_core.errors import InputError, Problem
+
+LARGEST_ID = 2**63 - 1
+
+
+class Pagination(PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    file = serializers.CharField(allow_null=True)
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    cause = serializers.CharField()
+
+
+class RefusalSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    problems = ProblemSerializer(many=True, required=False)
+
+
+def id_field(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)
+
+
+def validated(serializer: type[serializers.Serializer[Any]], data: Any, **options: Any) -> dict[str, Any]:
+    checked = serializer(data=data, **options)
+    checked.is_valid(raise_exception=True)
+    return checked.validated_data
+
+
+def json_object(request: Request) -> dict[str, Any]:
+    if not isinstance(request.data, dict):
+        raise InputError("the body must be a JSON object")
+    return dict(request.data.items())
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, serializers.ValidationError) and isinstance(error.detail, dict):
+        error = InputError(*(Problem(f"{key}: {_flatten(faults)}") for key, faults in error.detail.items()))
+    if isinstance(error, InputError):
+        return Response(RefusalSerializer({"detail": str(error), "problems": error.problems}).data, status=400)
+    if isinstance(error, ConflictError):
+        return Response({"detail": str(error)}, status=409)
+    return views.exception_handler(error, context)
+
+
+def _flatten(faults: Any) -> str:
+    if isinstance(faults, str):
+        return faults
+    return " ".join(map(_flatten, faults.values() if isinstance(faults, dict) else faults))
+
+
+class _AnyAccept(DefaultContentNegotiation):
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        renderer = next(iter(renderers))
+        return renderer, renderer.media_type
+
+
+class DownloadView(views.APIView):
+    """A route whose name fixes the file's type, whatever the client says it accepts."""
+
+    content_negotiation_class = _AnyAccept
+
+
+def download(title: str, suffix: str, content_type: str, write: Callable[[Any], object]) -> FileResponse:
+    """Write to a temporary file first, so that a failure is an error and never half a download."""
+    file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    try:
+        write(file)
+    except BaseException:
+        file.close()
+        raise
+    file.seek(0)
+    name = f"{slugify(title)[:100] or 'freightcast'}.{suffix}"
+    return FileResponse(cast(IO[bytes], file), as_attachment=True, filename=name, content_type=content_type)

@@ -1,0 +1,106 @@
+"""Plotly figures as plain JSON. Maps draw the study's own shapes, and need nothing from another host."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from itertools import cycle
+from typing import Any
+
+from dss.formats.shapes import for_map
+from models_core.zones import Zones
+
+Figure = dict[str, Any]
+
+# The Okabe-Ito palette, which colour-blind readers can tell apart.
+MODE_COLOURS = {
+    "road": "#D55E00",
+    "rail": "#0072B2",
+    "waterway": "#009E73",
+    "sea": "#56B4E9",
+    "roro": "#CC79A7",
+    "air": "#E69F00",
+}
+SPARE_COLOURS = ("#332288", "#999933", "#882255", "#117733", "#777777", "#AA4499")
+FALL_TO_RISE = [[0, "#8C510A"], [0.25, "#D8B365"], [0.5, "#F4F4F0"], [0.75, "#5AB4AC"], [1, "#01665E"]]
+LOW_TO_HIGH = [[0, "#EEF3F7"], [0.5, "#6BA3C8"], [1, "#0B3C5D"]]
+
+MODEBAR = {"bgcolor": "#FFFFFF", "color": "#566572", "activecolor": "#0A5F96"}
+_LAYOUT = {
+    "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1D2B36"},
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "showlegend": False,
+}
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags and %{...} in its strings; a user's text must stay text."""
+    return escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def mode_colours(modes: Sequence[str]) -> dict[str, str]:
+    spare = cycle(SPARE_COLOURS)
+    return {mode: MODE_COLOURS.get(mode) or next(spare) for mode in modes}
+
+
+def share_bars(rows: Mapping[str, Sequence[float]], modes: Sequence[str], unit: str) -> Figure:
+    """One stacked bar for each row, as percentages of that row's total."""
+    traces = []
+    for position, (mode, colour) in enumerate(mode_colours(modes).items()):
+        shares = [100 * values[position] / (sum(values) or 1) for values in rows.values()]
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": plain(mode),
+                "y": [plain(label) for label in rows],
+                "x": shares,
+                "text": [f"{share:.1f}%" for share in shares],
+                "textposition": "inside",
+                "insidetextanchor": "middle",
+                "textangle": 0,
+                "marker": {"color": colour},
+                "hoverinfo": "name+text",
+            }
+        )
+    layout = _LAYOUT | {
+        "barmode": "stack",
+        "height": 110 + 44 * len(rows),
+        "showlegend": True,
+        "legend": {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False},
+        "margin": {"l": 10, "r": 20, "t": 30, "b": 45},
+        "xaxis": {
+            "title": {"text": f"Share of {unit}"},
+            "ticksuffix": "%",
+            "range": [0, 100],
+            "zeroline": False,
+            "fixedrange": True,
+        },
+        "yaxis": {"type": "category", "autorange": "reversed", "automargin": True, "fixedrange": True},
+    }
+    return {"data": traces, "layout": layout}
+
+
+def zone_map(zones: Zones, shapes: Mapping[str, Any] | None, layers: Sequence[Mapping[str, Any]]) -> Figure:
+    """A map with a choice of `layers`; charts.js builds the traces, so that the shapes are sent once.
+
+    A layer has a `name`, and for each zone one of `values`
+    (None for no value) and `texts`; its `scale` is a Plotly colour axis. A zone with no shape is a dot.
+    """
+    geo = {"visible": False, "fitbounds": "locations", "projection": {"type": "mercator"}, "bgcolor": "rgba(0,0,0,0)"}
+    labels = [f"{plain(name)} ({plain(code)})" for code, name in zip(zones.codes, zones.names, strict=True)]
+    return {
+        "map": {
+            "codes": list(zones.codes),
+            "labels": labels,
+            "lon": zones.lon.tolist(),
+            "lat": zones.lat.tolist(),
+            "shapes": for_map(dict(shapes)) if shapes else {"type": "FeatureCollection", "features": []},
+            "layers": list(layers),
+        },
+        "layout": _LAYOUT | {"geo": geo, "modebar": MODEBAR, "height": 560, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}},
+    }
+
+
+def colour_axis(title: str, colours: list[list[Any]], low: float, high: float, suffix: str = "") -> dict[str, Any]:
+    bar = {"title": {"text": title, "side": "right"}, "thickness": 12, "len": 0.7, "ticksuffix": suffix}
+    return {"colorscale": colours, "cmin": low, "cmax": high, "colorbar": bar | {"outlinewidth": 0}}

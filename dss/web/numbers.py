@@ -1,0 +1,51 @@
+"""How numbers are written for people."""
+
+from math import floor, isfinite, log10
+
+MINUS = "\N{MINUS SIGN}"
+SCALES = ((1e9, "billion "), (1e6, "million "))
+
+
+def scale_for(value: float) -> tuple[float, str]:
+    """The divisor, and its word, that leave a readable figure."""
+    return next((scale for scale in SCALES if abs(value) >= scale[0]), (1.0, ""))
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with separators and without an exponent."""
+    if value == 0 or not isfinite(value):
+        return f"{value + 0:g}"
+    decimals = min(max(0, digits - 1 - floor(log10(abs(value)))), 6)
+    return f"{value:,.{decimals}f}".replace("-", MINUS)
+
+
+def quantity(value: float, unit: str) -> str:
+    divisor, word = scale_for(value)
+    return f"{rounded(value / divisor)} {word}{unit}".strip()
+
+
+def signed(text: str, value: float) -> str:
+    return f"+{text}" if value > 0 else text
+
+
+def percent_change(old: float, new: float) -> float | None:
+    """None when there was nothing to change from. Rounding noise counts as no change."""
+    if abs(new - old) <= 1e-12 * abs(old):
+        return 0.0
+    return 100 * (new - old) / old if old else None
+
+
+def percent_size(percent: float) -> str:
+    """Without its sign. A small change never rounds to none."""
+    size = abs(percent)
+    if 0 < size < 0.005:
+        return "under 0.01%"
+    return f"{size:,.2f}%" if 0 < size < 0.95 else f"{size:,.1f}%"
+
+
+def percent_text(percent: float | None) -> str:
+    if percent is None:
+        return "new"
+    if percent == 0:
+        return "no change"
+    return ("+" if percent > 0 else MINUS) + percent_size(percent).replace("under ", "<")

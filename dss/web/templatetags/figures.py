@@ -1,0 +1,38 @@
+"""Filters for numbers, available in every template."""
+
+from django import template
+
+from dss.web import numbers
+
+register = template.Library()
+register.filter("rounded", numbers.rounded)
+register.filter("quantity", numbers.quantity)
+
+
+@register.filter
+def whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+@register.simple_tag
+def percent_change(old: float, new: float) -> str:
+    return numbers.percent_text(numbers.percent_change(old, new))
+
+
+@register.simple_tag
+def difference(old: float, new: float) -> str:
+    change = 0 if numbers.percent_change(old, new) == 0 else new - old
+    return numbers.signed(numbers.rounded(change), change)
+
+
+@register.filter
+def cell(value: object) -> str:
+    """A table's cell as it is stored: no digit rounded away, and nothing for a missing number."""
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.15g}"
+    return "" if value is None else str(value)
+
+
+@register.filter
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float)

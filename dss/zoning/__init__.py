@@ -1,0 +1,1 @@
+"""App: studies and their members."""

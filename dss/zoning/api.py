@@ -1,0 +1,65 @@
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dss.web.api import RefusalSerializer, id_field, validated
+from dss.zoning.access import READING_METHODS, fetch, fetch_study, visible
+from dss.zoning.models import Member, Role
+from dss.zoning.services import remove_member, set_member
+
+InStudy = TypeVar("InStudy", bound=Model)
+
+
+class StudyFilter(serializers.Serializer[Any]):
+    study = id_field(required=False)
+
+
+class MembersOnlyViewSet(viewsets.GenericViewSet[InStudy]):
+    """Lists and finds only what is in the user's studies. `list_filter` names the query parameters of the list."""
+
+    lookup_value_converter = "int"
+    list_filter: type[serializers.Serializer[Any]] = StudyFilter
+
+    def get_queryset(self) -> QuerySet[InStudy]:
+        wanted = validated(self.list_filter, self.request.query_params)
+        return visible(self.request, super().get_queryset()).filter(**wanted)
+
+    def get_object(self, role: Role | None = None) -> InStudy:
+        return fetch(self.request, super().get_queryset(), role, pk=self.kwargs["pk"])
+
+
+class MemberSerializer(serializers.ModelSerializer[Member]):
+    username = serializers.CharField(source="user.username", max_length=150)
+
+    class Meta:
+        model = Member
+        fields = ["id", "username", "role"]
+
+
+class MemberViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Member]):
+    """A study's members. Only owners change them."""
+
+    queryset = Member.objects.none()
+    serializer_class = MemberSerializer
+    lookup_value_converter = "int"
+
+    def get_queryset(self) -> QuerySet[Member]:
+        role = Role.VIEWER if self.request.method in READING_METHODS else Role.OWNER
+        return fetch_study(self.request, role, pk=self.kwargs["study_id"]).members.select_related("user")
+
+    @extend_schema(responses={201: MemberSerializer, 400: RefusalSerializer, 409: RefusalSerializer})
+    def create(self, request: Request, study_id: int) -> Response:
+        """Add a user, or change a member's role."""
+        study = fetch_study(request, Role.OWNER, pk=study_id)
+        given = validated(MemberSerializer, request.data)
+        return Response(MemberSerializer(set_member(study, given["user"]["username"], given["role"])).data, status=201)
+
+    @extend_schema(responses={204: None, 409: RefusalSerializer})
+    def destroy(self, request: Request, study_id: int, pk: int) -> Response:
+        remove_member(get_object_or_404(self.get_queryset(), pk=pk))
+        return Response(status=204)

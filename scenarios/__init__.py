@@ -1,0 +1,1 @@
+"""App: scenarios, runs, results and reports."""

@@ -1,0 +1,160 @@
+from typing import Any, get_args
+
+from django.http import FileResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+from dss.accounts.services import signed_in
+from dss.datasets.versions import core_study
+from dss.formats.writing import CONTENT_TYPES, write_matrix, write_table
+from dss.jobs.models import Status
+from dss.web.api import DownloadView, Pagination, RefusalSerializer, download, id_field, validated
+from dss.zoning.access import fetch
+from dss.zoning.api import MembersOnlyViewSet, StudyFilter
+from models_core.analysis.cells import Order
+from scenarios.models import Run, Scenario
+from scenarios.results.report import render_report
+from scenarios.runs import MAX_CELLS_PAGED, browse_cells, cancel_run, delete_run, present, run_matrix, start_run
+
+FILE = {(200, "*/*"): OpenApiTypes.BINARY, 409: RefusalSerializer}
+
+
+class RunSerializer(serializers.ModelSerializer[Run]):
+    error = serializers.SerializerMethodField(help_text="Why it failed; otherwise null.")
+
+    class Meta:
+        model = Run
+        fields = [
+            *("id", "study", "scenario", "status", "progress", "step", "error", "summary", "definition"),
+            *("code_version", "attempts", "created_at", "started_at", "finished_at"),
+        ]
+
+    def get_error(self, run: Run) -> str | None:
+        return run.error or None
+
+
+class NewRunSerializer(serializers.Serializer[Any]):
+    scenario = id_field()
+
+
+class RunFilter(StudyFilter):
+    scenario = id_field(required=False)
+    status = serializers.ChoiceField(Status.choices, required=False)
+
+
+def _codes(meaning: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), required=False, help_text=f"{meaning} Repeat for more.")
+
+
+class CellQuery(serializers.Serializer[Any]):
+    matrix = serializers.ChoiceField(["od", "pc"], default="od")
+    order = serializers.ChoiceField(get_args(Order), default="change")
+    origins = _codes("A zone, region or country.")
+    destinations = _codes("A zone, region or country.")
+    commodities = _codes("A commodity.")
+    modes = _codes("A mode, for od.")
+    page = serializers.IntegerField(min_value=1, default=1)
+    page_size = serializers.IntegerField(min_value=1, max_value=Pagination.max_page_size, default=Pagination.page_size)
+
+
+class CellSerializer(serializers.Serializer[Any]):
+    origin = serializers.CharField()
+    destination = serializers.CharField()
+    commodity = serializers.CharField()
+    mode = serializers.CharField(allow_null=True)
+    base_tonnes = serializers.FloatField()
+    scenario_tonnes = serializers.FloatField()
+
+
+class CellPageSerializer(serializers.Serializer[Any]):
+    count = serializers.IntegerField()
+    next = serializers.URLField(allow_null=True)
+    base_tonnes = serializers.FloatField(help_text="Over all pages.")
+    scenario_tonnes = serializers.FloatField(help_text="Over all pages.")
+    results = CellSerializer(many=True)
+
+
+@extend_schema_view(list=extend_schema(parameters=[RunFilter]))
+class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnlyViewSet[Run]):
+    """Scenarios computed on a worker."""
+
+    queryset = Run.objects.defer("comparison")
+    serializer_class = RunSerializer
+    list_filter = RunFilter
+
+    @extend_schema(request=NewRunSerializer, responses={202: RunSerializer, 400: RefusalSerializer})
+    def create(self, request: Request) -> Response:
+        """Queue a run, then poll it until its status is succeeded, failed or cancelled."""
+        scenario = fetch(request, Scenario.objects.all(), pk=validated(NewRunSerializer, request.data)["scenario"])
+        run = start_run(scenario, signed_in(request))
+        return Response(RunSerializer(run).data, status=202, headers={"Location": f"{request.path}{run.pk}/"})
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        delete_run(self.get_object())
+        return Response(status=204)
+
+    @extend_schema(request=None, responses={200: RunSerializer, 409: RefusalSerializer})
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: int) -> Response:
+        run = self.get_object()
+        cancel_run(run)
+        return Response(RunSerializer(run).data)
+
+    @extend_schema(responses={200: OpenApiTypes.OBJECT, 409: RefusalSerializer})
+    @action(detail=True)
+    def results(self, request: Request, pk: int) -> Response:
+        """What the results page shows: its sentence, totals by commodity, tonnes by zone and the largest changes."""
+        result = present(self.get_object())
+        return Response({"headline": result.headline, **result.comparison})
+
+    @extend_schema(parameters=[CellQuery], responses={200: CellPageSerializer, 409: RefusalSerializer})
+    @action(detail=True)
+    def cells(self, request: Request, pk: int) -> Response:
+        """The matrix browser: cells beside the base's, filtered and ranked."""
+        run, query = self.get_object(), validated(CellQuery, request.query_params)
+        end = query["page"] * query["page_size"]
+        cells = browse_cells(run, core_study(run.inputs.all()), query, end - query["page_size"], query["page_size"])
+        has_next = end < min(cells.count, MAX_CELLS_PAGED)
+        following = replace_query_param(request.build_absolute_uri(), "page", query["page"] + 1) if has_next else None
+        return Response(CellPageSerializer({**vars(cells), "next": following, "results": cells.rows}).data)
+
+
+class ReportDownload(DownloadView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """The report, as one HTML file that opens offline."""
+        result = present(fetch(request, Run.objects.all(), pk=pk))
+        content = render_report(result).encode()
+        return download(f"run {pk} report", "html", "text/html; charset=utf-8", lambda file: file.write(content))
+
+
+class TotalsDownload(DownloadView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """Tonnes and tonne-km by commodity and mode, in the base and the scenario."""
+        table = present(fetch(request, Run.objects.all(), pk=pk)).totals_table()
+        return download(
+            f"run {pk} totals",
+            "csv",
+            CONTENT_TYPES["csv"],
+            lambda file: write_table([table], file, "csv", for_spreadsheet=True),
+        )
+
+
+class MatrixDownload(DownloadView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int, matrix: str, suffix: str) -> FileResponse:
+        """The matrix pc, od, base-pc or base-od, as csv, xlsx, parquet or omx."""
+        run = fetch(request, Run.objects.defer("comparison"), pk=pk)
+        content = run_matrix(run, matrix.removeprefix("base-"), of_base=matrix.startswith("base-"))
+        return download(
+            f"run {pk} {matrix}",
+            suffix,
+            CONTENT_TYPES[suffix],
+            lambda file: write_matrix(content, file, suffix, for_spreadsheet=True),
+        )

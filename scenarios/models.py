@@ -1,0 +1,98 @@
+from django.contrib.auth.models import User
+from django.db import models
+
+from dss.datasets.models import DatasetVersion, StoredMatrix
+from dss.jobs.models import Job, Publish
+from dss.zoning.models import Study
+from models_core import scenario as core
+from models_core.monitor import Progress
+
+DEFINITION_FIELDS = ("name", "description", "trade_model", "changes", "parameters")
+
+
+class Scenario(models.Model):
+    study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="scenarios")
+    parent = models.ForeignKey("self", null=True, on_delete=models.RESTRICT, related_name="children")
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+    trade_model = models.CharField(max_length=40)
+    changes = models.JSONField(default=list)
+    parameters = models.JSONField(default=dict)
+    version = models.PositiveIntegerField(default=1, help_text="Rises with each save.")
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def own(self) -> core.Scenario:
+        """What this scenario itself says, without its ancestors."""
+        return core.Scenario.parse({field: getattr(self, field) for field in DEFINITION_FIELDS})
+
+    @property
+    def resolved(self) -> core.Scenario:
+        return self.own.on_top_of(self.parent.resolved) if self.parent else self.own
+
+    @property
+    def ancestors(self) -> list["Scenario"]:
+        """The eldest first."""
+        return [*self.parent.ancestors, self.parent] if self.parent else []
+
+
+class StoredBase(models.Model):
+    """A study's base, kept under the hash of its inputs and of the code, so that it is computed once."""
+
+    study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="bases")
+    key = models.CharField(max_length=64)
+    choice = models.JSONField()
+    totals = models.JSONField()
+    warnings = models.JSONField()
+    pc = models.ForeignKey(StoredMatrix, on_delete=models.RESTRICT, related_name="+")
+    od = models.ForeignKey(StoredMatrix, on_delete=models.RESTRICT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "key"], name="one_base_for_a_key")]
+
+    def __str__(self) -> str:
+        return f"base {self.key[:12]}"
+
+
+class Run(Job):
+    """Immutable once it has ended. `definition` is the scenario as it stood, with its ancestors' changes."""
+
+    study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="runs")
+    scenario = models.ForeignKey(Scenario, null=True, on_delete=models.SET_NULL, related_name="runs")
+    definition = models.JSONField()
+    inputs = models.ManyToManyField(DatasetVersion, through="RunInput", related_name="+")
+    created_by = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
+    code_version = models.CharField(max_length=60, blank=True)
+    summary = models.JSONField(null=True)
+    comparison = models.JSONField(null=True)
+    base = models.ForeignKey(StoredBase, null=True, on_delete=models.RESTRICT, related_name="runs")
+    pc = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
+    od = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"run {self.pk}"
+
+    def work(self, progress: Progress) -> Publish:
+        from scenarios.computing import compute_run
+
+        return compute_run(self, progress)
+
+
+class RunInput(models.Model):
+    """Keeps a version from being deleted for as long as a run has used it."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="+")
+    dataset = models.ForeignKey(DatasetVersion, on_delete=models.RESTRICT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.dataset} in {self.run}"

@@ -1,0 +1,115 @@
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from dss.accounts.services import signed_in
+from dss.datasets.versions import core_study, current_versions
+from dss.formats.writing import CONTENT_TYPES
+from dss.jobs.models import Status
+from dss.web.errors import ConflictError
+from dss.web.forms import Picker, PlainForm
+from dss.zoning.access import fetch, fetch_study
+from dss.zoning.models import Role
+from models_core.errors import InputError
+from models_core.study import Study
+from scenarios.models import Run
+from scenarios.pages.options import study_options
+from scenarios.pages.scenarios import fetch_scenario
+from scenarios.results.presentation import with_names
+from scenarios.runs import MAX_CELLS_PAGED, browse_cells, cancel_run, delete_run, present, start_run
+
+ROWS_PER_PAGE = 50
+MATRIX_TITLES = {"pc": "Trade", "od": "Legs by mode", "base-pc": "Trade in the base", "base-od": "Legs in the base"}
+
+
+class CellForm(PlainForm):
+    matrix = forms.ChoiceField(choices={"od": "Legs by mode (OD)", "pc": "Trade (PC)"})
+    order = forms.ChoiceField(
+        choices={"change": "Largest change", "gain": "Largest gain", "loss": "Largest loss", "tonnes": "Most tonnes"},
+        label="First",
+    )
+
+    def __init__(self, study: Study, request: HttpRequest) -> None:
+        query = request.GET.copy()
+        query.setdefault("matrix", "od")
+        query.setdefault("order", "change")
+        super().__init__(query)
+        options = study_options(study)
+        for name, label, source in (
+            ("origins", "From", "places"),
+            ("destinations", "To", "places"),
+            ("commodities", "Commodities", "commodities"),
+            ("modes", "Modes", "modes"),
+        ):
+            self.fields[name] = forms.MultipleChoiceField(
+                choices=options[source], label=label, required=False, widget=Picker
+            )
+
+
+def _fetch_run(request: HttpRequest, pk: int, role: Role | None = None) -> Run:
+    return fetch(request, Run.objects.select_related("study", "scenario"), role, pk=pk)
+
+
+def runs(request: HttpRequest, slug: str) -> HttpResponse:
+    study = fetch_study(request, slug=slug)
+    page = Paginator(study.runs.defer("comparison"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "runs/list.html", {"study": study, "tab": "runs", "page": page})
+
+
+@require_POST
+def run_start(request: HttpRequest, pk: int) -> HttpResponse:
+    return redirect("run", start_run(fetch_scenario(request, pk), signed_in(request)).pk)
+
+
+def run(request: HttpRequest, pk: int) -> HttpResponse:
+    run = _fetch_run(request, pk)
+    context = {"study": run.study, "tab": "runs", "run": run, "job": run}
+    if getattr(request, "htmx", False):
+        return render(request, "job_progress.html", context) if run.is_active else HttpResponseClientRefresh()
+    if run.status != Status.SUCCEEDED:
+        return render(request, "runs/waiting.html", context)
+    result = present(run)
+    same_data = set(run.inputs.values_list("pk")) == set(current_versions(run.study).values_list("pk"))
+    edited = run.scenario is not None and run.scenario.resolved != result.scenario
+    context |= {"result": result, "outdated": edited or not same_data}
+    return render(request, "runs/results.html", context | {"matrices": MATRIX_TITLES, "suffixes": list(CONTENT_TYPES)})
+
+
+def run_cells(request: HttpRequest, pk: int) -> HttpResponse:
+    run = _fetch_run(request, pk)
+    study = core_study(run.inputs.all())
+    form = CellForm(study, request)
+    context = {"study": run.study, "tab": "runs", "run": run, "form": form}
+    if form.is_valid():
+        number = Paginator(range(MAX_CELLS_PAGED), ROWS_PER_PAGE).get_page(request.GET.get("page")).number
+        try:
+            cells = browse_cells(run, study, form.cleaned_data, (number - 1) * ROWS_PER_PAGE, ROWS_PER_PAGE)
+        except InputError as error:
+            form.refuse(error)
+        else:
+            page = Paginator(range(min(cells.count, MAX_CELLS_PAGED)), ROWS_PER_PAGE).get_page(number)
+            context |= {"cells": cells, "rows": with_names(cells.rows, study), "page": page}
+    return render(request, "runs/cells.html", context)
+
+
+@require_POST
+def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        cancel_run(_fetch_run(request, pk))
+    except ConflictError as error:
+        messages.error(request, str(error))
+    return redirect("run", pk)
+
+
+def run_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    run = _fetch_run(request, pk, Role.EDITOR)
+    if request.method != "POST":
+        context = {"study": run.study, "name": str(run), "consequence": "Its results go with it."}
+        return render(request, "confirm_delete.html", context)
+    delete_run(run)
+    messages.success(request, "The run is deleted.")
+    return redirect("runs", run.study.slug)

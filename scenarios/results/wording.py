@@ -1,0 +1,41 @@
+"""The sentence that leads a result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dss.web.numbers import percent_change, percent_size, quantity
+
+MODES_NAMED = 4
+
+
+def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
+    """What happens to tonne-km by mode, and to trade. Stranded tonnes are never left for the small print."""
+    base, scenario = summary["base"], summary["scenario"]
+    old, new = base["tonne_km"], scenario["tonne_km"]
+    moved = [mode for mode in modes if percent_change(old[mode], new[mode]) != 0]
+    moved = sorted(moved, key=lambda mode: -abs(new[mode] - old[mode]))[:MODES_NAMED]
+    trade = base["traded_tonnes"], scenario["traded_tonnes"]
+
+    if moved:
+        clauses = [f"{mode} {_movement(old[mode], new[mode], 'tonne-km')}" for mode in moved]
+        sentences = [f"In tonne-km, {_joined(clauses)}."]
+    else:
+        sentences = ["Tonne-km stay as they are on every mode."]
+    if percent_change(*trade) == 0:
+        sentences.append(f"Trade stays at {quantity(trade[0], 'tonnes')}.")
+    else:
+        sentences.append(f"Trade {_movement(*trade, 'tonnes')}, or {quantity(abs(trade[1] - trade[0]), 'tonnes')}.")
+    if scenario["stranded_tonnes"]:
+        sentences.append(f"{quantity(scenario['stranded_tonnes'], 'tonnes')} are stranded, with no mode to carry them.")
+    return " ".join(sentences)
+
+
+def _movement(old: float, new: float, unit: str) -> str:
+    percent = percent_change(old, new)
+    if percent is None:
+        return f"goes from nothing to {quantity(new, unit)}"
+    return f"{'rises' if percent > 0 else 'falls'} by {percent_size(percent)}"
+
+
+def _joined(clauses: list[str]) -> str:
+    return clauses[0] if len(clauses) == 1 else f"{', '.join(clauses[:-1])} and {clauses[-1]}"

@@ -1,0 +1,89 @@
+"""Starting, cancelling, reading and deleting runs. Pages and REST both come here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from dss.datasets.matrices import load_matrix
+from dss.datasets.models import StoredMatrix
+from dss.datasets.versions import CONTENT_FIELDS, core_study, current_versions, in_order, provenance_of, shapes_in
+from dss.jobs import lifecycle
+from dss.web.errors import ConflictError
+from dss.zoning.services import lock
+from models_core import scenario as core
+from models_core.analysis.cells import CellFilter, CellPage, compare_cells
+from models_core.errors import InputError
+from models_core.matrix import Matrix
+from models_core.study import Study
+from scenarios.models import Run, Scenario
+from scenarios.results.presentation import InputRecord, Presentation
+
+MAX_CELLS_PAGED = 1_000_000
+
+
+@transaction.atomic
+def start_run(scenario: Scenario, user: User) -> Run:
+    """Freeze the scenario and the study's current datasets into a run. What cannot run is refused at once."""
+    lock(scenario.study)
+    definition, versions = Scenario.objects.get(pk=scenario.pk).resolved, current_versions(scenario.study)
+    definition.runnable_conditions(core_study(versions))
+    run = scenario.runs.create(study=scenario.study, definition=definition.to_record(), created_by=user)
+    run.inputs.set(versions.values_list("pk", flat=True))
+    lifecycle.enqueue(run)
+    return run
+
+
+def cancel_run(run: Run) -> None:
+    if not lifecycle.cancel(run):
+        raise ConflictError(f"The run cannot be cancelled: its status is already {run.status}.")
+
+
+@transaction.atomic
+def delete_run(run: Run) -> None:
+    lifecycle.cancel(run)
+    matrices = StoredMatrix.objects.filter(pk__in=[run.pc_id, run.od_id])
+    run.delete()
+    matrices.delete()
+
+
+def run_matrix(run: Run, name: str, of_base: bool = False) -> Matrix:
+    """`name` is pc or od."""
+    _require_results(run)
+    return load_matrix(getattr(run.base if of_base else run, name))
+
+
+def browse_cells(run: Run, study: Study, query: Mapping[str, Any], offset: int, limit: int) -> CellPage:
+    """`query` has `matrix` and `order`, and perhaps lists of `origins`, `destinations`, `commodities` and `modes`."""
+    if offset >= MAX_CELLS_PAGED:
+        raise InputError(f"pages reach the first {MAX_CELLS_PAGED:,} cells; narrow the filter or download the matrix")
+    if query["matrix"] == "pc" and query.get("modes"):
+        raise InputError("the trade matrix has no modes; filter by mode in the matrix of legs")
+    modes = [study.mode_position(mode) for mode in query.get("modes") or ()]
+    keep = CellFilter(
+        study.zones.select(query.get("origins") or None),
+        study.zones.select(query.get("destinations") or None),
+        study.select_commodities(query.get("commodities") or None),
+        np.isin(np.arange(len(study.modes)), modes) if modes else None,
+    )
+    base, scenario = run_matrix(run, query["matrix"], of_base=True), run_matrix(run, query["matrix"])
+    return compare_cells(base, scenario, keep, query["order"], offset, limit)
+
+
+def present(run: Run) -> Presentation:
+    _require_results(run)
+    inputs = [
+        InputRecord(version.title, provenance_of(version), version.content_hash, version.version)
+        for version in in_order(run.inputs.defer(*CONTENT_FIELDS))
+    ]
+    assert run.summary is not None
+    assert run.comparison is not None
+    study, shapes = core_study(run.inputs.all()), shapes_in(run.inputs.all())
+    return Presentation(study, core.Scenario.parse(run.definition), run.summary, run.comparison, shapes, inputs)
+
+
+def _require_results(run: Run) -> None:
+    if run.summary is None:
+        raise ConflictError(f"The run has no results: its status is {run.status}.")

@@ -1,0 +1,62 @@
+"""Whole studies, with their datasets and scenarios, into and out of the database."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from dss.datasets.versions import core_study, current_versions, store_version
+from dss.examples import BUILT_IN_STUDIES
+from dss.formats.scenario_files import ScenarioFile
+from dss.formats.study.folder import StudyFolder, read_study
+from dss.jobs.models import ACTIVE, Status
+from dss.zoning.models import Study
+from dss.zoning.services import create_study, lock
+from models_core.trade import TRADE_MODELS
+from scenarios.editing import create_scenario
+from scenarios.models import Scenario
+
+
+@transaction.atomic
+def store_study(folder: StudyFolder, owner: User) -> Study:
+    """Store a study that has been read and checked: all of it, or nothing."""
+    study = create_study(owner, folder.name, folder.study.settings)
+    for kind, dataset in folder.datasets.items():
+        store_version(study, kind, dataset, owner)
+
+    stored: dict[str, Scenario] = {}
+
+    def store(file: ScenarioFile) -> Scenario:
+        if file.document.name not in stored:
+            parent = store(file.parent) if file.parent else None
+            stored[file.document.name] = create_scenario(study, file.own.to_record(), parent)
+        return stored[file.document.name]
+
+    for file in folder.scenarios.values():
+        store(file)
+    return study
+
+
+@transaction.atomic
+def load_built_in_studies(owner: User) -> None:
+    for name, path in BUILT_IN_STUDIES.items():
+        if not Study.objects.filter(built_in=name).exists():
+            study = store_study(read_study(path), owner)
+            study.built_in = name
+            study.save(update_fields=["built_in"])
+
+
+@transaction.atomic
+def delete_study(study: Study) -> None:
+    lock(study)
+    study.runs.filter(status__in=ACTIVE).update(status=Status.CANCELLED)
+    study.delete()
+
+
+def trade_models_for(study: Study) -> list[dict[str, Any]]:
+    """Each trade model, with what the study lacks for it."""
+    inputs = core_study(current_versions(study))
+    return [
+        {"name": name, "title": model.title, "summary": model.summary, "lacks": model.missing_inputs(inputs)}
+        for name, model in TRADE_MODELS.items()
+    ]

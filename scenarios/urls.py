@@ -1,0 +1,25 @@
+from django.urls import path
+
+from scenarios.pages import changes, runs, scenarios, studies
+
+urlpatterns = [
+    path("", studies.studies, name="studies"),
+    path("studies/<slug:slug>/", studies.study, name="study"),
+    path("studies/<slug:slug>/delete/", studies.study_delete, name="study-delete"),
+    path("studies/<slug:slug>/scenarios/", scenarios.scenarios, name="scenarios"),
+    path("studies/<slug:slug>/scenarios/new/", scenarios.scenario_new, name="scenario-new"),
+    path("studies/<slug:slug>/scenarios/<int:parent_pk>/child/", scenarios.scenario_new, name="scenario-child"),
+    path("studies/<slug:slug>/runs/", runs.runs, name="runs"),
+    path("scenarios/<int:pk>/", scenarios.scenario, name="scenario"),
+    path("scenarios/<int:pk>/settings/", scenarios.scenario_settings, name="scenario-settings"),
+    path("scenarios/<int:pk>/copy/", scenarios.scenario_copy, name="scenario-copy"),
+    path("scenarios/<int:pk>/delete/", scenarios.scenario_delete, name="scenario-delete"),
+    path("scenarios/<int:pk>/add/<slug:kind>/", changes.change_form, name="change-add"),
+    path("scenarios/<int:pk>/changes/<int:position>/", changes.change_form, name="change-edit"),
+    path("scenarios/<int:pk>/changes/<int:position>/action/", changes.change_action, name="change-action"),
+    path("scenarios/<int:pk>/run/", runs.run_start, name="run-start"),
+    path("runs/<int:pk>/", runs.run, name="run"),
+    path("runs/<int:pk>/cells/", runs.run_cells, name="run-cells"),
+    path("runs/<int:pk>/cancel/", runs.run_cancel, name="run-cancel"),
+    path("runs/<int:pk>/delete/", runs.run_delete, name="run-delete"),
+]
