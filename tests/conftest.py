@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.studies import write_study
+
 ROOT = Path(__file__).resolve().parent.parent
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
@@ -16,3 +18,18 @@ def reference_data():
     if not (folder / "studies").is_dir():
         pytest.skip(f"no reference data in {folder}: set FREIGHTCAST_REFERENCE_DATA")
     return folder.resolve()
+
+
+@pytest.fixture
+def three_zones(tmp_path):
+    return write_study(tmp_path / "three-zones")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
+def pytest_sessionfinish(session):
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and session.config.getoption("--no-skips"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -5,7 +5,7 @@ import pandas as pd
 
 from dss.formats.published import published_datasets
 from dss.formats.study.datasets import Datasets
-from dss.formats.study.kinds import DATASET_TITLES, REQUIRED_DATASETS
+from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
@@ -17,7 +17,7 @@ from models_core.trade.pivot_gravity import DUMMIES
 
 
 def assemble_study(datasets: Datasets) -> Study:
-    if missing := [kind for kind in REQUIRED_DATASETS if kind not in datasets]:
+    if missing := missing_datasets(datasets):
         raise InputError(f"the study cannot run until it has these datasets: {listing(missing)}")
     content = {kind: dataset.content for kind, dataset in datasets.items()}
     settings = Settings.parse(content["settings"])

@@ -1,5 +1,6 @@
 """The tables that a study can hold. One definition serves the checks, the pages and the templates."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf
 
@@ -30,13 +31,17 @@ class Column:
 
 @dataclass(frozen=True)
 class TableKind:
-    """No two rows may agree on `key`. A table with `open_columns` takes any further columns of numbers."""
+    """No two rows may agree on `key`. A table with `open_columns` takes any further columns of numbers.
+
+    A `required` table may be left out if the study has its `stand_in`.
+    """
 
     name: str
     title: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
     required: bool = False
+    stand_in: str | None = None
     is_matrix: bool = False
     is_parameters: bool = False
     open_columns: bool = False
@@ -195,4 +200,9 @@ _KINDS = (
 TABLE_KINDS = {kind.name: kind for kind in _KINDS}
 
 DATASET_TITLES = {"settings": "Settings", "shapes": "Zone shapes"} | {kind.name: kind.title for kind in _KINDS}
-REQUIRED_DATASETS = ("settings", *(kind.name for kind in _KINDS if kind.required))
+
+
+def missing_datasets(present: Collection[str]) -> list[str]:
+    """The kinds that a study with these still needs before it can run."""
+    needed = ["settings", *(kind.name for kind in _KINDS if kind.required and kind.stand_in not in present)]
+    return [kind for kind in needed if kind not in present]

@@ -1,0 +1,138 @@
+import re
+from datetime import timedelta
+
+import pytest
+from django.apps import apps
+from django.test import Client
+from django.urls import URLResolver, get_resolver
+
+from dss.accounts import services
+from dss.accounts.models import ApiToken
+from dss.accounts.services import ensure_user, issue_token, sign_in_path
+from dss.zoning.services import set_member
+from tests.app.conftest import api_client, page_client
+
+OPEN_TO_ALL = ("/healthz", "/sign-in/")
+METHODS = ("get", "post", "put", "patch", "delete")
+
+
+def routes(patterns=None, prefix="/"):
+    for pattern in patterns or get_resolver().url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
+        else:
+            yield prefix + str(pattern.pattern)
+
+
+@pytest.fixture
+def addresses(run, owner):
+    """Every route, filled in with the owner's objects; and whether it names one of them."""
+    study = run.study
+    ids = {
+        "studies": study.pk,
+        "members": study.members.get().pk,
+        "datasets": study.datasets.get(kind="flows").pk,
+        "scenarios": run.scenario_id,
+        "runs": run.pk,
+        "tokens": issue_token(owner, "private")[0].pk,
+    }
+    words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "code": "x"}
+
+    def filled(route):
+        route = re.sub(r"(\w+)/<int:(?:\w*pk|study_id)>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
+        return re.sub(r"<\w+:(\w+)>", lambda found: str(words[found[1]]), route)
+
+    return {filled(route): "<" in route for route in routes() if not route.startswith(OPEN_TO_ALL)}
+
+
+def everything_stored():
+    ours = [model for model in apps.get_models() if not model.__module__.startswith("django.")]
+    return {model: list(model.objects.order_by("pk").values()) for model in ours}
+
+
+def answers(clients, address, methods=METHODS):
+    client = clients[address.startswith("/api/v1/")]
+    responses = [getattr(client, method)(address) for method in methods]
+    for response in responses:
+        response.close()
+    return {response.status_code for response in responses}
+
+
+def clients_of(user):
+    return page_client(user), api_client(user)
+
+
+def test_a_stranger_gets_in_nowhere(addresses):
+    before, stranger = everything_stored(), Client()
+    for address in addresses:
+        response = stranger.get(address)
+        assert response.status_code == 401 or response.url.startswith("/sign-in/"), address
+        assert answers((stranger, stranger), address) <= {302, 401}, address
+    assert everything_stored() == before
+    assert stranger.get("/healthz").json() == {"status": "ok"}
+
+
+def test_to_a_non_member_a_study_does_not_exist(addresses, run):
+    clients = clients_of(ensure_user("outsider"))
+    before = everything_stored()
+    for address in filter(addresses.get, addresses):
+        assert answers(clients, address) <= {404, 405}, address
+    api = clients[1]
+    assert {api.get(f"/api/v1/{name}/").json()["count"] for name in ("studies", "datasets", "scenarios", "runs")} == {0}
+    assert api.post("/api/v1/scenarios/", {"study": run.study_id}).status_code == 404
+    assert api.post("/api/v1/runs/", {"scenario": run.scenario_id}).status_code == 404
+    assert everything_stored() == before
+
+
+def test_a_viewer_reads_and_changes_nothing(addresses, run):
+    set_member(run.study, ensure_user("viewer").username, "viewer")
+    clients = clients_of(ensure_user("viewer"))
+    before = everything_stored()
+    for address in filter(addresses.get, addresses):
+        assert answers(clients, address, METHODS[1:]) <= {403, 404, 405}, address
+    assert clients[1].post("/api/v1/runs/", {"scenario": run.scenario_id}).status_code == 403
+    assert everything_stored() == before
+    for address in (f"/runs/{run.pk}/", f"/scenarios/{run.scenario_id}/", f"/api/v1/runs/{run.pk}/od.csv"):
+        assert answers(clients, address, ["get"]) == {200}
+
+
+def test_the_owner_can_open_every_route(addresses, owner):
+    clients = clients_of(owner)
+    for address in addresses:
+        assert answers(clients, address, ["get"]) <= ({400} if address.endswith("/document/") else {200, 405}), address
+
+
+def test_an_editor_cannot_manage_the_study(study):
+    editor = set_member(study, ensure_user("editor").username, "editor").user
+    api = api_client(editor)
+    assert api.post("/api/v1/scenarios/", {"study": study.pk}).status_code == 201
+    assert api.post(f"/api/v1/studies/{study.pk}/members/", {"username": "editor", "role": "owner"}).status_code == 403
+    assert api.delete(f"/api/v1/studies/{study.pk}/").status_code == 403
+    assert page_client(editor).post(f"/studies/{study.slug}/delete/").status_code == 403
+
+
+def test_a_token_is_stored_hashed_and_can_be_revoked(api):
+    made = api.post("/api/v1/tokens/", {"name": "script"}).json()
+    assert made["token"] not in str(list(ApiToken.objects.values()))
+    holder = Client(headers={"Authorization": f"Token {made['token']}"})
+    assert holder.get("/api/v1/studies/").status_code == 200
+    assert api.delete(f"/api/v1/tokens/{made['id']}/").status_code == 204
+    assert holder.get("/api/v1/studies/").status_code == 401
+
+
+def test_there_is_no_default_password_and_a_link_does_not_last(owner, monkeypatch):
+    def lands_on(path):
+        return Client().get(path).url
+
+    link = sign_in_path(owner)
+    assert not owner.has_usable_password()
+    assert (lands_on(link), lands_on(link[:-3] + "xx/")) == ("/", "/sign-in/")
+
+    secret = "correct horse battery"
+    page_client(owner).post("/account/", {"action": "password", "new_password1": secret, "new_password2": secret})
+    assert Client().post("/sign-in/", {"username": "owner", "password": secret}).url == "/"
+    assert lands_on(link) == "/sign-in/"
+
+    owner.refresh_from_db()
+    monkeypatch.setattr(services, "LINK_LIFETIME", timedelta(seconds=-1))
+    assert lands_on(sign_in_path(owner)) == "/sign-in/"

@@ -1,0 +1,63 @@
+import json
+import os
+
+import openmatrix
+import pandas as pd
+import pytest
+
+from dss import cli
+from models_core.choice import calibration
+from tests.studies import FILES, cells, edited, write_study, zipped
+from tests.system.site import freightcast
+
+
+def test_run_writes_its_four_files_and_needs_no_database(tmp_path):
+    environment = os.environ | {"FREIGHTCAST_HOME": str(tmp_path / "home"), "DJANGO_SETTINGS_MODULE": ""}
+    done = freightcast(
+        "run", "tutorial", "--scenario", "truck-toll", "--out", "out", environment=environment, cwd=tmp_path
+    )
+    assert (done.returncode, done.stdout.startswith("In tonne-km, road falls by")) == (0, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "od.csv",
+        "pc.csv",
+        "report.html",
+        "summary.json",
+    ]
+    summary, od = json.loads((tmp_path / "out/summary.json").read_text()), pd.read_csv(tmp_path / "out/od.csv")
+    assert list(od.columns) == ["origin", "destination", "commodity", "mode", "tonnes"]
+    assert od.groupby("mode")["tonnes"].sum().to_dict() == pytest.approx(summary["scenario"]["tonnes"], rel=1e-12)
+    assert summary["converged"] is True
+    assert {"supply", "choice", "trade", "logistics", "impacts"} <= summary["seconds"].keys()
+    assert done.stderr == "".join(f"warning: {warning}\n" for warning in summary["warnings"])
+
+
+def test_run_takes_a_zip_and_writes_other_formats(three_zones, tmp_path):
+    (tmp_path / "s.zip").write_bytes(zipped(three_zones))
+    for form in ("parquet", "omx"):
+        assert cli.main(["run", str(tmp_path / "s.zip"), "--out", str(tmp_path), "--format", form]) == 0
+    assert cells(pd.read_parquet(tmp_path / "pc.parquet"), "value")["MI", "NA", "food"] == 2000
+    with openmatrix.open_file(tmp_path / "od.omx") as omx:
+        assert sum(omx[name][:].sum() for name in omx.list_matrices()) == 3250
+
+
+@pytest.mark.parametrize(
+    ("files", "scenario", "message"),
+    [
+        (edited("flows.csv", "NA,MU", "XX,MU"), [], "flows.csv, row 5, column origin: unknown zone 'XX'"),
+        ({}, ["--scenario", "absent.toml"], "absent.toml: no such file"),
+        ({"study.toml": None}, [], "there is no study.toml"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, capsys, files, scenario, message):
+    study = write_study(tmp_path / "study", files)
+    assert cli.main(["run", str(study), *scenario, "--out", str(tmp_path / "out")]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, message in printed.err, (tmp_path / "out").exists()) == ("", True, False)
+
+
+def test_no_convergence_exits_with_3(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(calibration, "SHARE_TOLERANCE", 0)
+    study = write_study(tmp_path, {"study.toml": FILES["study.toml"] + "calibrate_constants = true\n"})
+    assert cli.main(["run", str(study), "--out", str(tmp_path / "out")]) == 3
+    assert "no constants give" in capsys.readouterr().err
