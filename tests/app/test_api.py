@@ -43,7 +43,7 @@ def test_from_upload_to_downloads(api, three_zones):
 
     def table(name):
         content = io.BytesIO(downloaded(api.get(address + name)))
-        return pd.read_csv(content, keep_default_na=False, float_precision="round_trip")
+        return pd.read_csv(content, keep_default_na=False)
 
     assert (cells(table("od.csv")), cells(table("pc.csv"))) == (cells(expected.od), cells(expected.pc))
     assert table("base-pc.csv")["tonnes"].sum() == 3250

@@ -51,7 +51,7 @@ class Site:
 
     def __exit__(self, *exception):
         self.stop()
-        print((self.home / "log").read_text())
+        sys.stderr.write((self.home / "log").read_text())
         shutil.rmtree(self.home)
 
     def start(self):
