@@ -50,7 +50,7 @@ class DatasetVersion(models.Model):
     version = models.PositiveIntegerField()
     is_current = models.BooleanField(default=True)
     content_hash = models.CharField(max_length=64)
-    table = models.JSONField(null=True)
+    table = models.BinaryField(null=True, help_text="As Parquet.")
     document = models.JSONField(null=True)
     matrix = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
     row_count = models.PositiveBigIntegerField(null=True)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from dss.datasets.models import DatasetVersion
 from dss.datasets.versions import load_version
-from dss.formats.study.datasets import table_to_record
 from dss.formats.writing import write_matrix, write_table
 from models_core.errors import InputError
 from models_core.matrix import Matrix
@@ -28,11 +27,16 @@ class DatasetRows(Sequence[list[Any]]):
         rows: list[list[Any]] = []
         start, stop, _ = wanted.indices(self._count)
         for frame in self._content.frames() if isinstance(self._content, Matrix) else [self._content]:
-            rows += table_to_record(frame.iloc[max(start, 0) : stop])["rows"]
+            rows += plain_rows(frame.iloc[max(start, 0) : stop])
             start, stop = start - len(frame), stop - len(frame)
             if stop <= 0:
                 break
         return rows
+
+
+def plain_rows(frame: pd.DataFrame) -> list[list[Any]]:
+    """As JSON takes them, with None for a missing number."""
+    return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
 def write_version(version: DatasetVersion, target: BinaryIO, file_format: str) -> None:

@@ -11,7 +11,7 @@ from django.db.models import Max, QuerySet
 from dss.datasets.matrices import load_matrix, store_matrix
 from dss.datasets.models import DatasetVersion
 from dss.formats.study.assemble import assemble_study
-from dss.formats.study.datasets import Dataset, Provenance, table_from_record, table_to_record
+from dss.formats.study.datasets import Dataset, Provenance, table_from_bytes, table_to_bytes
 from dss.formats.study.kinds import DATASET_TITLES
 from dss.zoning.models import Study
 from dss.zoning.services import lock
@@ -46,7 +46,7 @@ def load_version(version: DatasetVersion) -> Dataset:
     if version.matrix is not None:
         content = load_matrix(version.matrix)
     else:
-        content = version.document if version.table is None else table_from_record(version.table)
+        content = version.document if version.table is None else table_from_bytes(version.table)
     return Dataset(content, provenance_of(version), version.file_name, tuple(version.notes), tuple(version.warnings))
 
 
@@ -74,7 +74,7 @@ def shapes_in(versions: QuerySet[DatasetVersion]) -> dict[str, Any] | None:
 
 def _content_fields(study: Study, content: Any) -> dict[str, Any]:
     if isinstance(content, pd.DataFrame):
-        return {"table": table_to_record(content), "row_count": len(content)}
+        return {"table": table_to_bytes(content), "row_count": len(content)}
     if not isinstance(content, Matrix):
         return {"document": content, "row_count": len(content["features"]) if "features" in content else None}
     return {

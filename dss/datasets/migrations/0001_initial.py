@@ -60,7 +60,7 @@ class Migration(migrations.Migration):
                 ("version", models.PositiveIntegerField()),
                 ("is_current", models.BooleanField(default=True)),
                 ("content_hash", models.CharField(max_length=64)),
-                ("table", models.JSONField(null=True)),
+                ("table", models.BinaryField(help_text="As Parquet.", null=True)),
                 ("document", models.JSONField(null=True)),
                 ("row_count", models.PositiveBigIntegerField(null=True)),
                 ("totals", models.JSONField(default=dict, help_text="For flows: tonnes in all, by mode and by zone.")),

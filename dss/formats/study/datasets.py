@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pydantic import Field
 
 from models_core.matrix import Matrix
@@ -23,7 +24,7 @@ class Provenance(Schema):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`content` is a Matrix, a small table, or a JSON document (settings and shapes).
+    """`content` is a Matrix, a table, or a JSON document (settings and shapes).
 
     `notes` say how the file was read. `warnings` bear on results, and are repeated by every run.
     """
@@ -37,8 +38,10 @@ class Dataset:
     @cached_property
     def content_hash(self) -> str:
         """Depends on what the data say, not on how their file was saved."""
+        if isinstance(self.content, pd.DataFrame):
+            return _table_hash(self.content)
         if not isinstance(self.content, Matrix):
-            return hash_of(table_to_record(self.content) if isinstance(self.content, pd.DataFrame) else self.content)
+            return hash_of(self.content)
         matrix = self.content
         digest = hashlib.sha256(json.dumps([matrix.zones, matrix.commodities, matrix.modes, matrix.measures]).encode())
         for block in matrix.blocks:
@@ -56,15 +59,42 @@ def hash_of(document: Any) -> str:
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
 
 
-def table_to_record(frame: pd.DataFrame) -> dict[str, Any]:
-    """A small table as JSON, with null for a missing number."""
-    return {
-        "columns": list(frame.columns),
-        "number_columns": list(frame.select_dtypes("number").columns),
-        "rows": frame.astype(object).where(frame.notna(), None).to_numpy().tolist(),
-    }
+def table_to_bytes(frame: pd.DataFrame) -> bytes:
+    """A table of text and numbers as Parquet."""
+    import pyarrow.parquet as pq
+
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.table(dict(_typed_columns(frame))), sink, compression="zstd")
+    return sink.getvalue().to_pybytes()
 
 
-def table_from_record(record: Mapping[str, Any]) -> pd.DataFrame:
-    types = {name: float if name in record["number_columns"] else str for name in record["columns"]}
-    return pd.DataFrame(record["rows"], columns=record["columns"]).astype(types)
+def table_from_bytes(data: bytes | memoryview) -> pd.DataFrame:
+    import pyarrow.parquet as pq
+
+    return pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False).to_pandas()
+
+
+def _typed_columns(frame: pd.DataFrame) -> Iterator[tuple[str, pa.Array]]:
+    """Floats with one kind of NaN and of zero, or text with "" for a blank."""
+    for name, values in frame.items():
+        if pd.api.types.is_numeric_dtype(values):
+            numbers = values.to_numpy("<f8", na_value=np.nan)
+            yield str(name), pa.array(np.where(np.isnan(numbers), np.nan, numbers + 0.0))
+        else:
+            text = pa.table({"text": values})["text"].cast(pa.large_string())
+            yield str(name), text.fill_null("").combine_chunks()
+
+
+def _table_hash(frame: pd.DataFrame) -> str:
+    digest = hashlib.sha256()
+    for name, column in _typed_columns(frame):
+        is_text = column.type == pa.large_string()
+        digest.update(json.dumps([name, is_text, len(column)]).encode())
+        if not is_text:
+            digest.update(column.to_numpy().astype("<f8").data)
+        elif len(column):
+            _, offsets, text = column.buffers()
+            ends = np.frombuffer(offsets, np.int64, len(column) + 1, 8 * column.offset)
+            digest.update(np.diff(ends).astype("<i8").data)
+            digest.update(memoryview(text or b"")[ends[0] : ends[-1]])
+    return digest.hexdigest()
