@@ -1,10 +1,10 @@
 """The attribute tables of GeoJSON and GeoPackage files, and JSON lists of records."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from dss.formats.reading.columns import Column
 from dss.formats.reading.grid import Grid, check_size, check_unpacked_size, refusal
@@ -30,29 +30,30 @@ def read_records(records: list[dict[str, Any]], source: str, format_name: str) -
 
 
 def read_geopackage(data: bytes, source: str, layer: str | None) -> Grid:
-    import pyogrio
+    from dss.formats.shapes.geopackage import read_attributes, table_sizes
 
-    try:
-        with warnings.catch_warnings():
-            # GDAL remarks on the made-up name of a file held in memory.
-            warnings.simplefilter("ignore")
-            layers = [str(name) for name, _ in pyogrio.list_layers(data)]
-            if not layers:
-                raise refusal("the GeoPackage has no layers", source)
-            if layer is not None and layer not in layers:
-                raise refusal(unknown("layer", layer, layers), source)
-            chosen = layer or layers[0]
-            check_size(source, rows=pyogrio.read_info(data, layer=chosen)["features"])
-            _, table = pyogrio.read_arrow(data, layer=chosen, read_geometry=False)
-    except (RuntimeError, OSError, ValueError):
-        raise refusal("the file is a damaged GeoPackage, or a database of another kind", source) from None
-    columns = [(name, Column.of_array(cells)) for name, cells in zip(table.column_names, table.columns, strict=True)]
-    grid = replace(Grid.of_records(source, "GeoPackage", columns), rows=np.arange(1, len(table) + 1))
+    sizes = table_sizes(data, source)
+    layers = list(sizes)
+    if not layers:
+        raise refusal("the GeoPackage has no layers", source)
+    if layer is not None and layer not in layers:
+        raise refusal(unknown("layer", layer, layers), source)
+    chosen = layer or layers[0]
+    check_size(source, rows=sizes[chosen])
+    columns = [(name, _typed_column(values)) for name, values in read_attributes(data, source, chosen).items()]
+    grid = replace(Grid.of_records(source, "GeoPackage", columns), rows=np.arange(1, sizes[chosen] + 1))
     if layer is None and len(layers) > 1:
         return grid.noting(
             f"the layer {chosen!r} was read; the option sheet chooses among the others: {listing(layers[1:])}"
         )
     return grid
+
+
+def _typed_column(values: list[Any]) -> Column:
+    """SQLite lets a column hold values of any type, whatever it declares."""
+    if {type(value) for value in values if value is not None} == {int}:
+        return Column.of_array(pa.array(values, pa.int64()))
+    return Column.of_values(values)
 
 
 def _has_id(feature: dict[str, Any]) -> bool:

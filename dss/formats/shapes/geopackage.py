@@ -16,9 +16,7 @@ _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 def geopackage_layers(data: bytes, file: str) -> Layers:
     with _database(data, file) as database:
-        # A view or a virtual table runs the file's own SQL, which need never end.
-        rows = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
-        tables = {name.lower() for (name,) in rows}
+        tables = _stored_tables(database)
         if not {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= tables:
             raise refusal(file, "this database is not a GeoPackage of features")
         layers = database.execute(
@@ -30,6 +28,46 @@ def geopackage_layers(data: bytes, file: str) -> Layers:
         for table, column, *system in layers
         if str(table).lower() in tables
     }
+
+
+def table_sizes(data: bytes, file: str) -> dict[str, int]:
+    """The number of records in each layer, with or without geometry. Layers with it come first."""
+    with _database(data, file) as database:
+        tables = _stored_tables(database)
+        if "gpkg_contents" not in tables:
+            raise refusal(file, "the file is a damaged GeoPackage, or a database of another kind")
+        listed = database.execute(
+            "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes', 'aspatial') "
+            "ORDER BY data_type != 'features', rowid"
+        ).fetchall()
+        names = [str(name) for (name,) in listed if str(name).lower() in tables]
+        return {name: database.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchone()[0] for name in names}
+
+
+def read_attributes(data: bytes, file: str, table: str) -> dict[str, list[Any]]:
+    """The values of each field of one of the `table_sizes`, without the geometry and the row's own number."""
+    with _database(data, file) as database:
+        geometry = []
+        if "gpkg_geometry_columns" in _stored_tables(database):
+            query = "SELECT lower(column_name) FROM gpkg_geometry_columns WHERE lower(table_name) = lower(?)"
+            geometry = [name for (name,) in database.execute(query, (table,))]
+        fields = {}
+        for _, name, kind, _, _, is_key in database.execute(f"PRAGMA table_info({_quoted(table)})").fetchall():
+            if name.lower() not in geometry and not (is_key and kind.upper() == "INTEGER"):
+                cells = database.execute(f"SELECT {_quoted(name)} FROM {_quoted(table)} NOT INDEXED")
+                is_flag = kind.upper() == "BOOLEAN"
+                fields[name] = [bool(cell) if is_flag and cell in (0, 1) else cell for (cell,) in cells]
+        return fields
+
+
+def _stored_tables(database: sqlite3.Connection) -> set[str]:
+    # A view or a virtual table runs the file's own SQL, which need never end.
+    rows = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
+    return {name.lower() for (name,) in rows}
+
+
+def _quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""'))
 
 
 @contextmanager
@@ -53,7 +91,7 @@ def _crs(identifier: Any, authority: Any, code: Any, definition: Any) -> str | N
 
 def _read_layer(data: bytes, file: str, table: str, column: str, crs: str | None) -> Layer:
     with _database(data, file) as database:
-        cursor = database.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
+        cursor = database.execute(f"SELECT * FROM {_quoted(table)}")
         names = [column if name.lower() == column.lower() else name for name, *_ in cursor.description]
         records = [dict(zip(names, row, strict=True)) for row in cursor]
     geometries, problems = [], []
@@ -61,7 +99,7 @@ def _read_layer(data: bytes, file: str, table: str, column: str, crs: str | None
         try:
             geometries.append(_geometry(record.pop(column)))
         except (LookupError, TypeError, ValueError, NotImplementedError, shapely.errors.ShapelyError):
-            cause = "its geometry is damaged, or made of curves; save the layer with plain polygons"
+            cause = "its geometry is damaged, or made of curves; save the layer with plain polygons or lines"
             problems.append(feature_problem(file, position, cause))
     if problems:
         raise InputError(*problems)
