@@ -1,8 +1,10 @@
 """Read GeoJSON, including the older form that names its coordinate system."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import shapely
 
 from dss.formats.shapes.layer import WGS84, Layer, as_fields, feature_problem, refusal
@@ -33,6 +35,12 @@ def geometry_of(mapping: dict[str, Any] | None) -> Any:
     """GEOS parses fastest; shapely's own builder also takes what is sloppy, such as a ring left open."""
     if mapping is None:
         return None
+    if mapping.get("type") == "LineString":
+        # Networks hold so many lines that the way through text would take most of the time.
+        with suppress(KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
+            points = np.array(mapping["coordinates"], dtype=np.float64)
+            if points.ndim == 2 and np.isfinite(points).all():
+                return shapely.linestrings(points)
     geometry = shapely.from_geojson(json.dumps(mapping), on_invalid="ignore")
     return shapely.geometry.shape(mapping) if geometry is None else geometry
 

@@ -27,7 +27,7 @@ _ZIP, _GZIP, _SQLITE, _SHP = b"PK\x03\x04", b"\x1f\x8b", b"SQLite format 3\0", b
 _JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*\{")
 _GEOJSON_MARK = re.compile(rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"features"\s*:\s*\[')
 _LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json")
-_SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _UNPACKING_ERRORS = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 _FORMATS = "GeoJSON, a GeoPackage or a zipped shapefile"
 
@@ -45,7 +45,7 @@ def is_shapes(data: bytes | Path) -> bool:
                     head = unpacked.read(_HEAD_BYTES)
     except _UNPACKING_ERRORS:
         return False
-    return _starts_like_shapes(head)
+    return starts_like_shapes(head)
 
 
 def open_layers(data: bytes | Path, file: str) -> Layers:
@@ -53,20 +53,20 @@ def open_layers(data: bytes | Path, file: str) -> Layers:
     data = _check_size(read_bytes(data, file), file)
     if data.startswith(_GZIP):
         data = _check_size(read_gzip(data, file), file)
-    layers = _zip_layers(read_zip(data, file), file) if data.startswith(_ZIP) else _plain_layers(data, file, file)
+    layers = entry_layers(read_zip(data, file), file) if data.startswith(_ZIP) else _plain_layers(data, file, file)
     if not layers:
-        raise refusal(file, f"it holds no layer of shapes; zones are read from {_FORMATS}")
+        raise refusal(file, f"it holds no layer of shapes; shapes are read from {_FORMATS}")
     return layers
 
 
-def _starts_like_shapes(head: bytes) -> bool:
+def starts_like_shapes(head: bytes) -> bool:
     if head.startswith((_SQLITE, _SHP)):
         return True
     text = head.replace(b"\0", b"")  # enough to see through UTF-16
     return bool(_JSON_START.match(text) and _GEOJSON_MARK.search(text))
 
 
-def _may_be_layer(entry: str) -> bool:
+def may_be_layer(entry: str) -> bool:
     return PurePosixPath(entry).suffix.lower() in _LAYER_SUFFIXES
 
 
@@ -76,13 +76,13 @@ def _zip_holds_shapes(stream: BinaryIO) -> bool:
             return False
         for entry in archive.infolist():
             # zipfile unpacks the other methods without a bound on memory.
-            if not _may_be_layer(entry.filename) or entry.compress_type not in (
+            if not may_be_layer(entry.filename) or entry.compress_type not in (
                 zipfile.ZIP_STORED,
                 zipfile.ZIP_DEFLATED,
             ):
                 continue
             with archive.open(entry) as member:
-                if _starts_like_shapes(member.read(_HEAD_BYTES)):
+                if starts_like_shapes(member.read(_HEAD_BYTES)):
                     return True
     return False
 
@@ -103,14 +103,15 @@ def _plain_layers(data: bytes, entry: str, file: str) -> Layers:
     raise refusal(file, f"this is not {_FORMATS}")
 
 
-def _zip_layers(entries: Mapping[str, bytes], file: str) -> Layers:
+def entry_layers(entries: Mapping[str, bytes], file: str) -> Layers:
+    """The layers among the files of a zip or a folder."""
     found: list[tuple[str, str, Callable[[], Layer]]] = []
-    for entry in filter(_may_be_layer, entries):
+    for entry in filter(may_be_layer, entries):
         path, place = PurePosixPath(entry), f"{file}: {entry}"
         data = _check_size(entries[entry], place)
         if data.startswith(_SHP):
             found.append((entry, path.stem, partial(_read_zipped_shapefile, entries, path, place)))
-        elif _starts_like_shapes(data[:_HEAD_BYTES]):
+        elif starts_like_shapes(data[:_HEAD_BYTES]):
             found += [(entry, name, read) for name, read in _plain_layers(data, entry, place).items()]
     names = [name for _, name, _ in found]
     return {name if names.count(name) == 1 else f"{entry}:{name}": read for entry, name, read in found}
@@ -120,7 +121,7 @@ def _read_zipped_shapefile(entries: Mapping[str, bytes], path: PurePosixPath, pl
     from dss.formats.shapes.esri import read_shapefile
 
     by_folded = {str(PurePosixPath(entry)).lower(): entry for entry in entries}
-    wanted = {suffix: str(path.with_suffix(suffix)).lower() for suffix in _SHAPEFILE_SUFFIXES}
+    wanted = {suffix: str(path.with_suffix(suffix)).lower() for suffix in SHAPEFILE_SUFFIXES}
     parts = {
         suffix: _check_size(entries[by_folded[name]], place) for suffix, name in wanted.items() if name in by_folded
     }

@@ -7,12 +7,20 @@ import numpy as np
 import shapely
 
 from dss.formats.shapes.layer import WGS84, refusal
+from models_core.arrays import Ints
+from models_core.errors import InputError, Problem
 
 _AUTHORITY_CODE = re.compile(
     r"(?:(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?([A-Z]{3,4})[:/](?:[\d.]*[:/])?)?(CRS84|\d{4,6})",
     re.IGNORECASE,
 )
 _ASK = "give the right one as the option crs, such as EPSG:3035"
+
+
+class MisplacedError(InputError):
+    """Coordinates do not fit their system. `positions` are those of the geometries at fault."""
+
+    positions: Ints
 
 
 def to_wgs84(
@@ -22,13 +30,16 @@ def to_wgs84(
     crs = chosen or declared
     if crs is None:
         if not _fits_degrees(geometries):
-            raise refusal(file, f"the file names no coordinate system, and its coordinates are not degrees; {_ASK}")
+            raise _misplaced(
+                geometries, file, f"the file names no coordinate system, and its coordinates are not degrees; {_ASK}"
+            )
         return geometries, [
             "The file names no coordinate system. Its coordinates fit degrees, and were taken as WGS84."
         ]
     if _code(crs) in (WGS84, "OGC:CRS84"):
         if not _fits_degrees(geometries):
-            raise refusal(file, f"the coordinate system is given as WGS84, but the coordinates are not degrees; {_ASK}")
+            cause = f"the coordinate system is given as WGS84, but the coordinates are not degrees; {_ASK}"
+            raise _misplaced(geometries, file, cause)
         return geometries, []
     return _reproject(geometries, crs, file)
 
@@ -49,8 +60,19 @@ def _code(crs: str) -> str | None:
 
 
 def _fits_degrees(geometries: np.ndarray) -> bool:
+    return not len(_beyond_degrees(geometries))
+
+
+def _beyond_degrees(geometries: np.ndarray) -> Ints:
+    coordinates, owners = shapely.get_coordinates(geometries, return_index=True)
     # Rounding carries world maps a hair past the date line and the poles.
-    return bool((np.abs(shapely.get_coordinates(geometries)) <= (180.001, 90.001)).all())
+    return np.unique(owners[~(np.abs(coordinates) <= (180.001, 90.001)).all(axis=1)])
+
+
+def _misplaced(geometries: np.ndarray, file: str, cause: str) -> MisplacedError:
+    error = MisplacedError(Problem(cause, file))
+    error.positions = _beyond_degrees(geometries)
+    return error
 
 
 def _reproject(geometries: np.ndarray, crs: str, file: str) -> tuple[np.ndarray, list[str]]:
@@ -70,7 +92,7 @@ def _reproject(geometries: np.ndarray, crs: str, file: str) -> tuple[np.ndarray,
         raise refusal(file, f"the coordinates look like degrees, which {label} does not use; {_ASK}")
     moved = shapely.transform(geometries, transformer.transform, interleaved=False)
     if not (system.is_projected or system.is_geographic) or not _fits_degrees(moved):
-        raise refusal(file, f"the coordinates do not fit the coordinate system {label}; {_ASK}")
+        raise _misplaced(moved, file, f"the coordinates do not fit the coordinate system {label}; {_ASK}")
     return moved, [f"Reprojected from {label} to WGS84."]
 
 
