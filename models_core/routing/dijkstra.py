@@ -41,7 +41,9 @@ class Dijkstra:
                 if len(stranded):
                     raise no_path(sources[row], stranded[0])
                 for amounts, by_arc in zip(demand[:, row], flows, strict=True):
-                    _load_tree(reached, via, self._graph.tails, np.bincount(targets, amounts, len(via)), by_arc)
+                    loads = np.zeros(len(via))
+                    np.add.at(loads, targets, amounts)
+                    _load_tree(reached, via, self._graph.tails, loads, by_arc)
             return flows
 
         return sum(in_threads(load, spans(len(sources), SOURCES_PER_TASK)), np.zeros(shape))

@@ -50,6 +50,6 @@ def tie_weights(tails: Ints, heads: Ints, lon: Floats, lat: Floats) -> Ints:
 
 def _scrambled(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """The mixing function of SplitMix64."""
-    bits = (bits ^ (bits >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> 27)) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> 31)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

@@ -7,10 +7,10 @@ another. The lowest of those is its parent in the elimination tree, and all of t
 from dataclasses import dataclass
 
 import numpy as np
-import pymetis
 from scipy.sparse import csr_array
 
-from models_core.arrays import Ints
+from models_core.arrays import Floats, Ints
+from models_core.routing.dissection import dissection_ranks
 from models_core.routing.graph import Graph
 from models_core.routing.kernels import kernel
 
@@ -31,16 +31,20 @@ class Hierarchy:
     arc_slots: Ints  # by arc of the graph, -1 for a self-loop
 
 
-def contract(graph: Graph) -> Hierarchy | None:
+def contract(graph: Graph, lon: Floats, lat: Floats) -> Hierarchy | None:
     """The hierarchy, or None for a graph so entangled that it would need too many shortcuts."""
     count = graph.node_count
     proper = graph.tails != graph.heads
     tails, heads = graph.tails[proper], graph.heads[proper]
-    rank = _dissection_ranks(count, tails, heads)
+    first, neighbours = _adjacency(count, np.concatenate([tails, heads]), np.concatenate([heads, tails]))
+    most_triangles = min(MAX_TRIANGLES, MAX_TRIANGLES_PER_NODE_OR_EDGE * (count + len(neighbours) // 2))
+    # The k nodes of a separator end up joined to one another, in about k**3 / 6 triangles.
+    rank = dissection_ranks(first, neighbours, lon, lat, largest_cut=int(np.cbrt(6 * most_triangles)))
+    if rank is None:
+        return None
     tails, heads = rank[tails], rank[heads]
     lows, highs = np.minimum(tails, heads), np.maximum(tails, heads)
     first_given, given = _adjacency(count, lows, highs)
-    most_triangles = min(MAX_TRIANGLES, MAX_TRIANGLES_PER_NODE_OR_EDGE * (count + len(given)))
     first_edge, parent = np.zeros(count + 1, np.int64), np.full(count, -1)
     upper, triangles = _eliminate(first_given, given, most_triangles, first_edge, parent)
     if triangles > most_triangles:
@@ -56,14 +60,6 @@ def _adjacency(count: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
     """Where each node's neighbours start, and the neighbours, without repeats."""
     matrix = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(count, count))
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
-
-
-def _dissection_ranks(count: int, tails: Ints, heads: Ints) -> Ints:
-    if not len(tails):  # METIS cannot take a graph with no edges.
-        return np.arange(count)
-    starts, neighbours = _adjacency(count, np.concatenate([tails, heads]), np.concatenate([heads, tails]))
-    _, rank = pymetis.nested_dissection(pymetis.CSRAdjacency(starts, neighbours))
-    return np.array(rank, dtype=np.int64)
 
 
 @kernel

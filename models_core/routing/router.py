@@ -74,7 +74,7 @@ class Router:
             raise ValueError(f"there are {len(tails):,} tails but {len(heads):,} heads")
         lon, lat = _numbers("lon", lon, node_count), _numbers("lat", lat, node_count)
         self._graph = Graph(int(node_count), tails, heads, tie_weights(tails, heads, lon, lat))
-        self._hierarchy = contract(self._graph)
+        self._hierarchy = contract(self._graph, lon, lat)
 
     def with_costs(self, costs: ArrayLike) -> Routes:
         """The routes under a cost for each arc. Zero is allowed, and infinity closes the arc."""

@@ -4,4 +4,4 @@ import pytest
 @pytest.fixture(params=["hierarchy", "dijkstra"])
 def either_method(request, monkeypatch):
     if request.param == "dijkstra":
-        monkeypatch.setattr("models_core.routing.hierarchy.MAX_TRIANGLES", -1)
+        monkeypatch.setattr("models_core.routing.hierarchy.contract", lambda *_: None)
