@@ -11,7 +11,7 @@ import shapely
 from dss.formats.networks.attributes import finished, oneway_field, read_attributes
 from dss.formats.networks.measures import LENGTH, SPEED, Units
 from dss.formats.networks.places import in_degrees
-from dss.formats.networks.records import Findings, Records, counted
+from dss.formats.networks.records import BLANKS, Findings, Records, counted
 from dss.formats.networks.tables import ImportedNetwork, distinct_codes
 from dss.formats.networks.uses import modes_of_links, split_uses
 from dss.formats.reading import read_table
@@ -40,7 +40,7 @@ def is_link_table(data: bytes, name: str) -> bool:
     head = data[:8192].replace(b"\0", b"").lower()
     if not data.startswith((b"PK", b"PAR1", b"\x1f\x8b")):
         return not head.lstrip(b"\xef\xbb\xbf\xff\xfe \r\n").startswith((b"{", b"sqlite")) and (
-            sum(mark.encode() in head for mark in _MARKS) > 1
+            sum(mark.encode() in head.replace(b" ", b"_") for mark in _MARKS) > 1
         )
     try:
         return len(_MARKS & set(read_table(data, name).columns)) > 1
@@ -122,7 +122,8 @@ def _open_tables(
 
 
 def _setting(config: Records | None, column: str) -> str | None:
-    return config.text(column)[0] if config and config.find(None, (column,)) else None
+    text = config.text(config.find(None, (column,)))[0] if config else ""
+    return None if text.casefold() in BLANKS else text.removesuffix(".0")
 
 
 def _unit(config: Records | None, column: str, units: Units, option: str) -> str | None:

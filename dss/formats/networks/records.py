@@ -1,5 +1,6 @@
 """The rows of one layer or table, with the faults and guesses that reading them gathers."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -17,7 +18,7 @@ from models_core.arrays import Bools, Floats, Ints
 from models_core.errors import InputError, Problem, unknown
 
 YES_OR_NO = dict.fromkeys(("1", "true", "yes", "y", "t"), 1) | dict.fromkeys(("0", "false", "no", "n", "f"), 0)
-_BLANKS = ("", "null", "nan")
+BLANKS = ("", "null", "nan")
 
 
 @dataclass
@@ -104,7 +105,8 @@ class Records:
             self.findings.fields_sought.setdefault(name, set()).update(self.table.columns)
             if name in self.table.columns:
                 return name
-        present = (name for name in candidates if name in self.table.columns)
+        by_words = {"_".join(re.findall(r"[^\W_]+", name)): name for name in self.table.columns}
+        present = (by_words[name] for name in candidates if name in by_words)
         return next((name for name in present if any(self.table.text(name).categories)), None)
 
     def text(self, column: str | None) -> np.ndarray:
@@ -135,7 +137,7 @@ class Records:
 
         def meaning(cell: str) -> int | None:
             word = cell.casefold()
-            return blank if word in _BLANKS else meanings.get(word.replace(",", ".").removesuffix(".0"))
+            return blank if word in BLANKS else meanings.get(word.replace(",", ".").removesuffix(".0"))
 
         values, cells = self.mapped(column, meaning), self.text(column)
         faulty = pd.isna(values)

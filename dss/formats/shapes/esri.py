@@ -56,6 +56,8 @@ def read_shapefile(parts: Mapping[str, bytes], file: str) -> Layer:
 
 
 def _geometry(shape: Any) -> Any:
+    if shape.shapeType == shapefile.POLYLINE and len(shape.parts) == 1 and len(shape.points) > 1:
+        return shapely.linestrings(shape.points)
     return geometry_of(shape.__geo_interface__) if shape.points else None
 
 

@@ -34,6 +34,7 @@ def test_the_config_gives_units_and_the_coordinate_system():
     assert network.links.loc[0, ["length_km", "speed_kmh"]].tolist() == pytest.approx([112.65408, 128.74752])
     assert [problem.row for problem in refused(gmns(node=nodes))] == [None, 3, 4]
     assert "speed_unit" in refused(gmns(link=links, config=None))[0].cause
+    assert len(read(gmns(config="Long length,speed,crs\nkm,NaN,4326.0\n")).links) == 2
     assert "furlong" in refused(gmns(config="long_length\nfurlong\n"))[0].cause
 
 

@@ -154,6 +154,10 @@ def test_fields_and_units_can_be_chosen():
     assert "did you mean 'lang'" in refused(data, length_field="long")[0].cause
 
 
+def test_a_heading_gives_its_unit_however_it_is_punctuated():
+    assert read(geojson(line(*WEST, **{"Speed (mph)": 50}))).links["speed_kmh"][0] == pytest.approx(80.4672)
+
+
 def test_metres_given_as_kilometres_are_caught():
     data = geojson(line(*WEST, length_km=111_400), line(*EAST, length_km=111_400))
     assert "length_unit to m" in refused(data)[0].cause
