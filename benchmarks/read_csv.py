@@ -9,8 +9,10 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,33 +21,50 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from dss.formats.reading import read_table
+from dss.formats.study.checks import check_dataset
+from dss.formats.study.datasets import Dataset
+from models_core.matrix import Block, Matrix
 
 CODES = ("origin", "destination", "commodity", "mode")
 QUANTITIES = ("tonnes", "value")
+ZONES = tuple(f"Z{number:04}" for number in range(1_500))
+COMMODITIES = tuple(f"{number:02}" for number in range(10))
+MODES = ("road", "rail", "waterway")
 BATCH_ROWS = 1_000_000
 
 
 def write_flows(path: Path, rows: int) -> None:
+    """Distinct cells in random order, which is the worst for the checks."""
     generator = np.random.default_rng(1)
-    zones = pa.array([f"Z{number:04}" for number in range(1_500)])
-    choices = (zones, zones, pa.array([f"{number:02}" for number in range(10)]), pa.array(["road", "rail", "waterway"]))
+    choices = [pa.array(codes) for codes in (ZONES, ZONES, COMMODITIES, MODES)]
+    shape = [len(codes) for codes in choices]
+    cells = generator.choice(np.prod(shape), rows, replace=False)
     with path.open("wb") as file:
         file.write(",".join(CODES + QUANTITIES).encode() + b"\n")
         for start in range(0, rows, BATCH_ROWS):
-            size = min(BATCH_ROWS, rows - start)
-            columns = [codes.take(generator.integers(len(codes), size=size)) for codes in choices]
+            positions = np.unravel_index(cells[start : start + BATCH_ROWS], shape)
+            columns = [codes.take(at) for codes, at in zip(choices, positions, strict=True)]
+            size = len(columns[0])
             columns += [generator.lognormal(6, 2, size).round(3), generator.lognormal(12, 2, size).round(2)]
             options = arrow_csv.WriteOptions(include_header=False, quoting_style="none")
             arrow_csv.write_csv(pa.table(columns, names=CODES + QUANTITIES), file, options)
 
 
+@cache
+def study() -> dict[str, Dataset]:
+    """Zones, commodities, and a level of service that offers each mode on each pair."""
+    pairs, measures = np.arange(len(ZONES) ** 2), ("distance_km", "time_h", "cost_per_t")
+    everywhere = Block(pairs, np.ones((len(measures), len(MODES), len(pairs))))
+    return {
+        "zones": Dataset(pd.DataFrame({"zone": ZONES})),
+        "commodities": Dataset(pd.DataFrame({"commodity": COMMODITIES})),
+        "service": Dataset(Matrix(ZONES, (), MODES, measures, [everywhere], np.nan)),
+    }
+
+
 def read_and_check(path: Path) -> float:
-    table = read_table(path)
-    codes = [table.text(column) for column in CODES]
-    (tonnes, tonne_problems), (_, value_problems) = (table.numbers(column) for column in QUANTITIES)
-    if tonne_problems or value_problems or any("" in column.categories for column in codes):
-        raise SystemExit("the clean file was not read cleanly")
-    return float(tonnes.sum())
+    flows = check_dataset("flows", read_table(path), study()).content
+    return float(sum(block.values[0].sum() for block in flows.blocks))
 
 
 def read_with_pandas(path: Path) -> float:
@@ -71,9 +90,9 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def in_fresh_process(read: Callable[[Path], float], path: Path, repeats: int) -> tuple[float, float, float]:
+def in_fresh_process(work: Callable[..., Any], *arguments: object) -> Any:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(measure, read, path, repeats).result()
+        return pool.submit(work, *arguments).result()
 
 
 def main() -> None:
@@ -87,9 +106,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "flows.csv"
         for rows in arguments.rows:
-            write_flows(path, rows)
-            seconds, peak, total = in_fresh_process(read_and_check, path, arguments.repeats)
-            yardstick, _, expected = in_fresh_process(read_with_pandas, path, arguments.repeats)
+            in_fresh_process(write_flows, path, rows)
+            seconds, peak, total = in_fresh_process(measure, read_and_check, path, arguments.repeats)
+            yardstick, _, expected = in_fresh_process(measure, read_with_pandas, path, arguments.repeats)
             if not np.isclose(total, expected, rtol=1e-12):
                 raise SystemExit(f"the totals differ: {total} here, {expected} by pandas")
             first = first or seconds

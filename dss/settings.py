@@ -32,12 +32,14 @@ INSTALLED_APPS = [
     "dss.accounts",
     "dss.zoning",
     "dss.datasets",
+    "dss.uploads",
     "scenarios",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dss.web.middleware.content_security_policy",
+    "dss.web.uploads.refuse_large_bodies",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -112,8 +114,15 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
-    "ENUM_NAME_OVERRIDES": {"JobStatusEnum": "dss.jobs.models.Status"},
+    "ENUM_NAME_OVERRIDES": {
+        "JobStatusEnum": "dss.jobs.models.Status",
+        "DataStatusEnum": "dss.zoning.models.DataStatus",
+        "SubjectEnum": "dss.zoning.models.Correspondence.Subject",
+    },
 }
+
+# Scenarios stand above uploads, so a worker finds by its name the function that stores a whole study.
+STUDY_STORER = "scenarios.studies.store_study"
 
 JOB_TIME_LIMIT_S = float(os.environ.get("FREIGHTCAST_TIME_LIMIT_S", 3600))
 JOB_SILENCE_LIMIT_S = float(os.environ.get("FREIGHTCAST_SILENCE_LIMIT_S", 30))

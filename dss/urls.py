@@ -5,13 +5,15 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from dss.accounts.api import TokenViewSet
-from dss.datasets.api import DatasetDownload, DatasetViewSet
+from dss.datasets.api.datasets import DatasetDownload, DatasetViewSet, TemplateDownload
+from dss.datasets.api.zonings import CorrespondenceDownload, CorrespondenceViewSet, StudyCodesViewSet, ZoningViewSet
 from dss.formats.writing import CONTENT_TYPES
+from dss.uploads.api import StudyUploadViewSet, UploadViewSet
 from dss.web.health import healthz
 from dss.zoning.api import MemberViewSet
 from scenarios.api.runs import MatrixDownload, ReportDownload, RunViewSet, TotalsDownload
 from scenarios.api.scenarios import ScenarioDownload, ScenarioViewSet
-from scenarios.api.studies import StudyViewSet
+from scenarios.api.studies import StudyDownload, StudyViewSet
 
 
 class Suffix(StringConverter):
@@ -28,13 +30,21 @@ register_converter(MatrixName, "matrix")
 router = SimpleRouter(use_regex_path=False)
 router.register("studies", StudyViewSet)
 router.register("studies/<int:study_id>/members", MemberViewSet)
+router.register("studies", StudyCodesViewSet, "study-codes")
+router.register("study-uploads", StudyUploadViewSet, "study-upload")
+router.register("uploads", UploadViewSet)
 router.register("datasets", DatasetViewSet, "dataset")
+router.register("zonings", ZoningViewSet)
+router.register("correspondences", CorrespondenceViewSet)
 router.register("scenarios", ScenarioViewSet)
 router.register("runs", RunViewSet)
 router.register("tokens", TokenViewSet, "token")
 
 api = [
     *router.urls,
+    path("studies/<int:pk>/study.zip", StudyDownload.as_view(), name="study-download"),
+    path("studies/<int:pk>/templates/<slug:table>.<suffix:suffix>", TemplateDownload.as_view(), name="template"),
+    path("correspondences/<int:pk>/links.<suffix:suffix>", CorrespondenceDownload.as_view(), name="links-download"),
     path("datasets/<int:pk>/data.<suffix:suffix>", DatasetDownload.as_view(), name="dataset-download"),
     path("scenarios/<int:pk>/scenario.toml", ScenarioDownload.as_view(), name="scenario-download"),
     path("runs/<int:pk>/report.html", ReportDownload.as_view(), name="run-report"),
@@ -50,5 +60,6 @@ urlpatterns = [
     path("", include("dss.accounts.urls")),
     path("", include("dss.zoning.urls")),
     path("", include("dss.datasets.urls")),
+    path("", include("dss.uploads.urls")),
     path("", include("scenarios.urls")),
 ]

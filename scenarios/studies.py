@@ -1,17 +1,21 @@
 """Whole studies, with their datasets and scenarios, into and out of the database."""
 
-from typing import Any
+from typing import Any, BinaryIO
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils.text import slugify
 
-from dss.datasets.versions import core_study, current_versions, store_version
+from dss.datasets.versions import core_study, current_datasets, current_versions, still_needed, store_version
 from dss.examples import BUILT_IN_STUDIES
-from dss.formats.scenario_files import ScenarioFile
+from dss.formats.scenario_files import ScenarioFile, scenario_to_toml
+from dss.formats.study.assemble import assemble_study
+from dss.formats.study.export import write_study
 from dss.formats.study.folder import StudyFolder, read_study
 from dss.jobs.models import ACTIVE, Status
 from dss.zoning.models import Study
 from dss.zoning.services import create_study, lock
+from models_core.errors import InputError, Problem, listing
 from models_core.trade import TRADE_MODELS
 from scenarios.editing import create_scenario
 from scenarios.models import Scenario
@@ -44,6 +48,30 @@ def load_built_in_studies(owner: User) -> None:
             study = store_study(read_study(path), owner)
             study.built_in = name
             study.save(update_fields=["built_in"])
+
+
+def export_study(study: Study, target: BinaryIO) -> None:
+    """Its current datasets and its scenarios, as a zip. Refused if that zip would not load again."""
+    with transaction.atomic():
+        lock(study)
+        needed, datasets, scenarios = still_needed(study), current_datasets(study), list(study.scenarios.all())
+    if needed:
+        raise InputError(f"the study cannot be exported until it has these datasets: {listing(needed)}")
+    inputs, problems = assemble_study(datasets), list[Problem]()
+    for scenario in scenarios:
+        try:
+            scenario.own.conditions(inputs)
+        except InputError as error:
+            problems += [Problem(f"mend or delete the scenario {scenario.name!r}: {each}") for each in error.problems]
+    if problems:
+        raise InputError(*problems)
+    digits = len(str(len(scenarios)))
+    names = {
+        scenario.pk: f"{number:0{digits}}-{slugify(scenario.name)[:60] or 'scenario'}.toml"
+        for number, scenario in enumerate(scenarios, start=1)
+    }
+    files = {names[each.pk]: scenario_to_toml(each.own, names.get(each.parent_id or 0)) for each in scenarios}
+    write_study(datasets, files, target)
 
 
 @transaction.atomic

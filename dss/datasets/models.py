@@ -1,8 +1,7 @@
-from django.contrib.auth.models import User
 from django.db import models
 
 from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
-from dss.zoning.models import Study
+from dss.zoning.models import Sourced, Study
 
 
 class StoredMatrix(models.Model):
@@ -37,13 +36,8 @@ class MatrixPart(models.Model):
         return f"block {self.block} of matrix {self.matrix_id}"
 
 
-class DatasetVersion(models.Model):
+class DatasetVersion(Sourced):
     """One version of one of a study's datasets. Only `is_current` ever changes."""
-
-    class Status(models.TextChoices):
-        OBSERVED = "observed"
-        DERIVED = "derived"
-        ASSUMED = "assumed"
 
     study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="datasets")
     kind = models.CharField(max_length=40)
@@ -56,13 +50,7 @@ class DatasetVersion(models.Model):
     row_count = models.PositiveBigIntegerField(null=True)
     totals = models.JSONField(default=dict, help_text="For flows: tonnes in all, by mode and by zone.")
     file_name = models.TextField(blank=True)
-    source = models.TextField(blank=True)
-    licence = models.CharField(max_length=200, blank=True)
-    status = models.CharField(max_length=10, choices=Status, blank=True, help_text="Empty if not stated.")
-    notes = models.JSONField(default=list)
     warnings = models.JSONField(default=list)
-    created_by = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
-    created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["id"]

@@ -1,12 +1,17 @@
 """A stored table or matrix as rows, for paging and download."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, BinaryIO
 
 import pandas as pd
 
 from dss.datasets.models import DatasetVersion
-from dss.datasets.versions import load_version
+from dss.datasets.versions import current_datasets, load_version
+from dss.formats.reading import Table
+from dss.formats.study.checks import check_dataset
+from dss.formats.study.datasets import Dataset
+from dss.formats.study.kinds import TableKind
+from dss.formats.study.recoding import Combine, Recoding, recode_dataset
 from dss.formats.writing import write_matrix, write_table
 from models_core.errors import InputError
 from models_core.matrix import Matrix
@@ -39,14 +44,32 @@ def plain_rows(frame: pd.DataFrame) -> list[list[Any]]:
     return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
-def write_version(version: DatasetVersion, target: BinaryIO, file_format: str) -> None:
+def write_version(
+    version: DatasetVersion,
+    target: BinaryIO,
+    file_format: str,
+    recodings: Sequence[Recoding] = (),
+    combine: Mapping[str, Combine] | None = None,
+) -> None:
+    """With `recodings`, it is first moved to their zones or commodities."""
     content = _tabular(version)
+    if recodings:
+        flows = current_datasets(version.study, ["flows"]).get("flows")
+        frame = recode_dataset(version.kind, Dataset(content), recodings, flows, combine or {}).frame
+        is_square = file_format == "omx" and isinstance(content, Matrix)
+        content = (
+            check_dataset(version.kind, Table.from_frame(frame, version.title), {}).content if is_square else frame
+        )
     if isinstance(content, Matrix):
         write_matrix(content, target, file_format, for_spreadsheet=True)
-    elif file_format == "omx":
-        raise InputError(f"{version.kind} is not a matrix, so it has no OMX form")
     else:
         write_table([content], target, file_format, for_spreadsheet=True)
+
+
+def write_template(kind: TableKind, target: BinaryIO, file_format: str) -> None:
+    """The headings of a table, with no rows."""
+    names = [column.name for column in kind.columns] + ["gdp", "population"] * kind.open_columns
+    write_table([pd.DataFrame(columns=names, dtype=str)], target, file_format)
 
 
 def _tabular(version: DatasetVersion) -> Matrix | pd.DataFrame:

@@ -12,12 +12,14 @@ from dss.datasets.matrices import load_matrix, store_matrix
 from dss.datasets.models import DatasetVersion
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Provenance, table_from_bytes, table_to_bytes
-from dss.formats.study.kinds import DATASET_TITLES
+from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
+from dss.formats.study.revision import Revision
 from dss.zoning.models import Study
-from dss.zoning.services import lock
+from dss.zoning.services import lock, mirrored_fields
 from models_core import study as core
 from models_core.analysis.comparison import tonnes_by_zone
 from models_core.matrix import Matrix
+from models_core.parameters import Settings
 
 CONTENT_FIELDS = ("table", "document", "totals")
 
@@ -28,6 +30,11 @@ def store_version(study: Study, kind: str, dataset: Dataset, user: User | None) 
     lock(study)
     earlier = study.datasets.filter(kind=kind)
     earlier.filter(is_current=True).update(is_current=False)
+    if kind == "settings":
+        Study.objects.filter(pk=study.pk).update(**mirrored_fields(Settings.parse(dataset.content)))
+    # Equal content shares its stored matrix.
+    same = earlier.filter(content_hash=dataset.content_hash, matrix__isnull=False)
+    content = same.values("matrix_id", "row_count", "totals").first() or _content_fields(study, dataset)
     return study.datasets.create(
         kind=kind,
         version=earlier.aggregate(latest=Max("version", default=0))["latest"] + 1,
@@ -37,8 +44,15 @@ def store_version(study: Study, kind: str, dataset: Dataset, user: User | None) 
         warnings=dataset.warnings,
         created_by=user,
         **dataset.provenance.to_record(),
-        **_content_fields(study, dataset.content),
+        **content,
     )
+
+
+@transaction.atomic
+def store_revision(study: Study, revision: Revision, user: User | None) -> list[DatasetVersion]:
+    """The study must have been locked since its datasets were read for `revision`."""
+    study.datasets.filter(kind__in=revision.removed).update(is_current=False)
+    return [store_version(study, kind, dataset, user) for kind, dataset in revision.changes.items()]
 
 
 def load_version(version: DatasetVersion) -> Dataset:
@@ -47,15 +61,25 @@ def load_version(version: DatasetVersion) -> Dataset:
         content = load_matrix(version.matrix)
     else:
         content = version.document if version.table is None else table_from_bytes(version.table)
-    return Dataset(content, provenance_of(version), version.file_name, tuple(version.notes), tuple(version.warnings))
+    return Dataset(content, version.provenance, version.file_name, tuple(version.notes), tuple(version.warnings))
 
 
 def provenance_of(version: DatasetVersion) -> Provenance:
-    return Provenance.parse({"source": version.source, "licence": version.licence, "status": version.status or None})
+    return version.provenance
 
 
 def current_versions(study: Study) -> QuerySet[DatasetVersion]:
     return study.datasets.filter(is_current=True)
+
+
+def current_datasets(study: Study, kinds: Iterable[str] = DATASET_TITLES) -> dict[str, Dataset]:
+    versions = current_versions(study).filter(kind__in=kinds).select_related("matrix").defer("totals")
+    return {version.kind: load_version(version) for version in in_order(versions)}
+
+
+def still_needed(study: Study) -> list[str]:
+    """The kinds without which the study cannot run, in the order in which to upload them."""
+    return missing_datasets(set(current_versions(study).values_list("kind", flat=True)))
 
 
 def in_order(versions: Iterable[DatasetVersion]) -> list[DatasetVersion]:
@@ -72,14 +96,15 @@ def shapes_in(versions: QuerySet[DatasetVersion]) -> dict[str, Any] | None:
     return versions.filter(kind="shapes").values_list("document", flat=True).first()
 
 
-def _content_fields(study: Study, content: Any) -> dict[str, Any]:
+def _content_fields(study: Study, dataset: Dataset) -> dict[str, Any]:
+    content = dataset.content
     if isinstance(content, pd.DataFrame):
-        return {"table": table_to_bytes(content), "row_count": len(content)}
+        return {"table": table_to_bytes(content), "row_count": dataset.row_count}
     if not isinstance(content, Matrix):
-        return {"document": content, "row_count": len(content["features"]) if "features" in content else None}
+        return {"document": content, "row_count": dataset.row_count}
     return {
         "matrix": store_matrix(study.pk, content),
-        "row_count": sum(int(content.is_present(block.values).sum()) for block in content.blocks),
+        "row_count": dataset.row_count,
         "totals": _flow_totals(content) if "tonnes" in content.measures else {},
     }
 

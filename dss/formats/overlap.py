@@ -111,13 +111,22 @@ def overlap_correspondence(source_geojson: dict[str, Any], target_geojson: dict[
 
 
 def shapes_for_codes(codes: Collection[str], geojsons: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Each of `codes` from the first collection that has it: the shapes of a NUTS version that no one file holds."""
-    wanted, features = set(codes), []
+    """Each of `codes` from the first collection that has it: the shapes of a NUTS version that no one file holds.
+
+    A shape that earlier collections mostly cover is left out, since its ground would count twice.
+    """
+    wanted, features = set(codes), list[dict[str, Any]]()
     for geojson in geojsons:
         found = [feature for feature in geojson["features"] if feature["properties"]["zone"] in wanted]
         wanted -= {feature["properties"]["zone"] for feature in found}
-        features += found
+        taken = shapely.STRtree([geometry_of(feature["geometry"]) for feature in features])
+        features += [feature for feature in found if not _is_mostly_under(geometry_of(feature["geometry"]), taken)]
     return {"type": "FeatureCollection", "features": features}
+
+
+def _is_mostly_under(shape: Any, others: Any) -> bool:
+    shared = shapely.intersection(shape, others.geometries.take(others.query(shape)))
+    return shapely.area(shared).sum() > _MATCHED_COVER * shape.area
 
 
 def _zones(geojson: dict[str, Any], side: str) -> list[_Zone]:

@@ -6,6 +6,8 @@ from typing import IO, Any, cast
 
 from django.http import FileResponse
 from django.utils.text import slugify
+from drf_spectacular.utils import extend_schema_field
+from pydantic import BaseModel
 from rest_framework import serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
@@ -13,6 +15,8 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from dss.formats.study.edits import ClashError
+from dss.formats.study.revision import MisfitError
 from dss.web.errors import ConflictError
 from models_core.errors import InputError, Problem
 
@@ -35,6 +39,18 @@ class ProblemSerializer(serializers.Serializer[Any]):
 class RefusalSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField()
     problems = ProblemSerializer(many=True, required=False)
+    misfits = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="The datasets that would no longer fit the study."
+    )
+
+
+REFUSALS = {400: RefusalSerializer, 409: RefusalSerializer}
+
+
+def schema_field(schema: type[BaseModel], **options: Any) -> serializers.JSONField:
+    """A JSON field that a Pydantic schema describes."""
+    described = extend_schema_field(schema)(type(f"{schema.__name__}Field", (serializers.JSONField,), {}))  # type: ignore[arg-type]
+    return described(**options)
 
 
 def id_field(**options: Any) -> serializers.IntegerField:
@@ -57,8 +73,10 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, serializers.ValidationError) and isinstance(error.detail, dict):
         error = InputError(*(Problem(f"{key}: {_flatten(faults)}") for key, faults in error.detail.items()))
     if isinstance(error, InputError):
-        return Response(RefusalSerializer({"detail": str(error), "problems": error.problems}).data, status=400)
-    if isinstance(error, ConflictError):
+        misfits = {"misfits": list(error.misfits)} if isinstance(error, MisfitError) else {}
+        refusal = {"detail": str(error), "problems": error.problems} | misfits
+        return Response(RefusalSerializer(refusal).data, status=400)
+    if isinstance(error, ConflictError | ClashError):
         return Response({"detail": str(error)}, status=409)
     return views.exception_handler(error, context)
 

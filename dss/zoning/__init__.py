@@ -1,1 +1,1 @@
-"""App: studies and their members."""
+"""App: studies, their members, zonings and correspondences."""

@@ -1,19 +1,26 @@
-from typing import Any
+from typing import Any, Literal
 
+from django.http import FileResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import MultiPartParser
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.accounts.services import signed_in
+from dss.datasets.editing import create_empty_study
+from dss.datasets.versions import still_needed
 from dss.formats.study.folder import read_study_zip
-from dss.web.api import RefusalSerializer, validated
+from dss.uploads.api import StudyZipSerializer
+from dss.web.api import DownloadView, RefusalSerializer, download, json_object, validated
 from dss.web.uploads import uploaded_content
+from dss.zoning.access import fetch_study
 from dss.zoning.api import MembersOnlyViewSet
 from dss.zoning.models import Role, Study
-from scenarios.studies import delete_study, store_study, trade_models_for
+from models_core.parameters import Settings
+from scenarios.studies import delete_study, export_study, store_study, trade_models_for
 
 
 class StudySerializer(serializers.ModelSerializer[Study]):
@@ -26,8 +33,14 @@ class StudyFilter(serializers.Serializer[Any]):
     slug = serializers.SlugField(required=False)
 
 
-class StudyZipSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(help_text="A zip of a study folder.")
+class NewStudy(Settings):
+    format: Literal[1] = 1
+
+
+class NeedsSerializer(serializers.Serializer[Any]):
+    needs = serializers.ListField(
+        child=serializers.CharField(), help_text="Kinds of dataset, in the order to upload them."
+    )
 
 
 class TradeModelSerializer(serializers.Serializer[Any]):
@@ -43,11 +56,17 @@ class StudyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnly
     queryset = Study.objects.all()
     serializer_class = StudySerializer
     list_filter = StudyFilter
-    parser_classes = [MultiPartParser]
+    parser_classes = [JSONParser, MultiPartParser]
 
-    @extend_schema(request=StudyZipSerializer, responses={201: StudySerializer, 400: RefusalSerializer})
+    @extend_schema(
+        request={"application/json": NewStudy, "multipart/form-data": StudyZipSerializer},
+        responses={201: StudySerializer, 400: RefusalSerializer},
+    )
     def create(self, request: Request) -> Response:
-        """Upload a study. If anything in it is wrong, nothing is stored."""
+        """Create an empty study from its settings, or upload a zip. For a large zip, use `study-uploads`."""
+        if not request.content_type.startswith("multipart/"):
+            study = create_empty_study(NewStudy.parse(json_object(request)), signed_in(request))
+            return Response(StudySerializer(study).data, status=201)
         folder = read_study_zip(*uploaded_content(validated(StudyZipSerializer, request.data)["file"]))
         return Response(StudySerializer(store_study(folder, signed_in(request))).data, status=201)
 
@@ -61,3 +80,17 @@ class StudyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnly
     def trade_models(self, request: Request, pk: int) -> Response:
         """The trade models, and what this study lacks for each."""
         return Response(trade_models_for(self.get_object()))
+
+    @extend_schema(responses=NeedsSerializer)
+    @action(detail=True)
+    def needs(self, request: Request, pk: int) -> Response:
+        """What the study still lacks before it can run."""
+        return Response({"needs": still_needed(self.get_object())})
+
+
+class StudyDownload(DownloadView):
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 400: RefusalSerializer})
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """The study with its scenarios, as a zip that loads again to the same results."""
+        study = fetch_study(request, pk=pk)
+        return download(study.slug, "zip", "application/zip", lambda file: export_study(study, file))

@@ -7,39 +7,59 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from dss.accounts.services import signed_in
+from dss.datasets.editing import create_empty_study
+from dss.datasets.pages.forms import needs_context
 from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.formats.study.folder import read_study_zip
+from dss.uploads.services import discard_abandoned, start_study_upload
 from dss.web import charts
-from dss.web.forms import PlainForm
+from dss.web.forms import PlainForm, SchemaForm
 from dss.web.numbers import quantity, scale_for
-from dss.web.uploads import uploaded_content
+from dss.web.uploads import FileInput, uploaded_content
 from dss.zoning.access import fetch_study, visible
 from dss.zoning.models import Role, Study
 from models_core import study as core
 from models_core.errors import InputError
+from models_core.parameters import Settings
 from scenarios.studies import delete_study, store_study
+
+# A larger zip goes to a worker.
+LARGEST_ZIP_READ_AT_ONCE = 4 * 2**20
+ASKED_OF_A_NEW_STUDY = {"name", "base_year", "currency"}
 
 
 class StudyZipForm(PlainForm):
-    file = forms.FileField(label="Study zip", widget=forms.FileInput({"accept": ".zip"}))
+    file = forms.FileField(label="Study zip", max_length=255, widget=FileInput({"accept": ".zip"}))
 
 
 def studies(request: HttpRequest) -> HttpResponse:
-    form = StudyZipForm(request.POST, request.FILES) if request.method == "POST" else StudyZipForm()
+    user, is_new = signed_in(request), "base_year" in request.POST
+    form = StudyZipForm(request.POST, request.FILES) if request.method == "POST" and not is_new else StudyZipForm()
+    unasked = Settings.model_fields.keys() - ASKED_OF_A_NEW_STUDY
+    new_form = SchemaForm(Settings, request.POST if is_new else None, fixed={"format": 1}, without=unasked)
+    if new_form.is_valid():
+        return redirect("study", create_empty_study(new_form.parsed, user).slug)
     if form.is_valid():
+        file = form.cleaned_data["file"]
         try:
-            study = store_study(read_study_zip(*uploaded_content(form.cleaned_data["file"])), signed_in(request))
+            if file.size > LARGEST_ZIP_READ_AT_ONCE:
+                return redirect("study-upload", start_study_upload(file, user).pk)
+            study = store_study(read_study_zip(*uploaded_content(file)), user)
         except InputError as error:
             form.refuse(error)
         else:
             messages.success(request, "The study is loaded.")
             return redirect("study", study.slug)
+    discard_abandoned()
     mine = visible(request, Study.objects.annotate(scenario_count=Count("scenarios", distinct=True))).order_by("-id")
-    return render(request, "studies/list.html", {"studies": mine, "form": form})
+    context = {"studies": mine, "form": form, "new_form": new_form, "loading": user.study_uploads.filter(study=None)}
+    return render(request, "studies/list.html", context)
 
 
 def study(request: HttpRequest, slug: str) -> HttpResponse:
     study = fetch_study(request, slug=slug)
+    if (needs := needs_context(study))["needs"]:
+        return render(request, "studies/incomplete.html", {"study": study, "tab": "overview"} | needs)
     versions = current_versions(study)
     inputs, totals = core_study(versions), versions.values_list("totals", flat=True).get(kind="flows")
     context = {

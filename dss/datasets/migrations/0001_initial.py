@@ -56,15 +56,6 @@ class Migration(migrations.Migration):
             name="DatasetVersion",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("kind", models.CharField(max_length=40)),
-                ("version", models.PositiveIntegerField()),
-                ("is_current", models.BooleanField(default=True)),
-                ("content_hash", models.CharField(max_length=64)),
-                ("table", models.BinaryField(help_text="As Parquet.", null=True)),
-                ("document", models.JSONField(null=True)),
-                ("row_count", models.PositiveBigIntegerField(null=True)),
-                ("totals", models.JSONField(default=dict, help_text="For flows: tonnes in all, by mode and by zone.")),
-                ("file_name", models.TextField(blank=True)),
                 ("source", models.TextField(blank=True)),
                 ("licence", models.CharField(blank=True, max_length=200)),
                 (
@@ -77,8 +68,17 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("notes", models.JSONField(default=list)),
-                ("warnings", models.JSONField(default=list)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("kind", models.CharField(max_length=40)),
+                ("version", models.PositiveIntegerField()),
+                ("is_current", models.BooleanField(default=True)),
+                ("content_hash", models.CharField(max_length=64)),
+                ("table", models.BinaryField(help_text="As Parquet.", null=True)),
+                ("document", models.JSONField(null=True)),
+                ("row_count", models.PositiveBigIntegerField(null=True)),
+                ("totals", models.JSONField(default=dict, help_text="For flows: tonnes in all, by mode and by zone.")),
+                ("file_name", models.TextField(blank=True)),
+                ("warnings", models.JSONField(default=list)),
                 (
                     "created_by",
                     models.ForeignKey(
@@ -113,9 +113,5 @@ class Migration(migrations.Migration):
                     ),
                 ],
             },
-        ),
-        # The parts are compressed already, so PostgreSQL need not try again.
-        migrations.RunSQL(
-            "ALTER TABLE datasets_matrixpart ALTER COLUMN data SET STORAGE EXTERNAL", migrations.RunSQL.noop
         ),
     ]

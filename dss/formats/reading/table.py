@@ -57,13 +57,16 @@ class Table:
         return cls(grid.source, grid.format, names, grid.rows, notes, cells, marks, grid.header_row)
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, source: str, rows: ArrayLike | None = None) -> Self:
+    def from_frame(
+        cls, frame: pd.DataFrame, source: str, rows: ArrayLike | None = None, options: ReadOptions | None = None
+    ) -> Self:
         """Wrap a frame. Its rows are numbered as if under a header in row 1, unless `rows` gives the numbers."""
         numbered = np.arange(2, len(frame) + 2) if rows is None else np.asarray(rows, dtype=np.int64)
         if len(numbered) != len(frame):
             raise ValueError(f"{len(numbered)} row numbers for {len(frame)} records")
         columns = tuple(_column_of_series(series) for _, series in frame.items())
-        return cls.from_grid(Grid(source, "table", tuple(map(str, frame.columns)), columns, numbered), ReadOptions())
+        grid = Grid(source, "table", tuple(map(str, frame.columns)), columns, numbered)
+        return cls.from_grid(grid, options or ReadOptions())
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -76,6 +79,10 @@ class Table:
         """Floats, with NaN for a missing or a faulty cell, and a problem for each faulty one."""
         numbers = read_numbers(column, self._column(column), self._marks)
         return numbers.values, self._problems(column, numbers.faulty, numbers.convention)
+
+    def holds_numbers(self, column: str, sample: Ints) -> bool:
+        """Whether the records at these positions show a column of quantities, perhaps with faulty cells."""
+        return holds_quantities(column, self._column(column).take(sample))
 
     def take(self, positions: ArrayLike) -> Self:
         """The records at these positions, or where a mask is true. Each keeps its row in the file."""

@@ -1,9 +1,9 @@
 """The checks that every table gets: its columns, each cell, and its key."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,11 @@ from models_core.study import USUAL_MODES
 LONGEST_CODE = 100
 LONGEST_NAME = 500
 DESCRIPTIVE_COLUMNS = ("name", "country", "region")
+MISSING_NUMBER = "the number is missing"
+
+# Finding the nearest match compares a code with every known one.
+_MOST_COMPARISONS = 200_000
+_GUARDED_FORMULA = r"^'(?=[=+\-@])"
 
 
 @dataclass(eq=False)
@@ -66,6 +71,39 @@ def positions_in(codes: pd.Series, labels: Sequence[str]) -> Ints:
     return pd.Index(labels).get_indexer(codes.cat.categories).astype(np.int32)[codes.cat.codes.to_numpy()]
 
 
+def tidied(name: str, codes: pd.Categorical) -> pd.Categorical:
+    """The usual modes in lower case, and text without the apostrophe that keeps a spreadsheet from running it."""
+    if codes.categories.str.startswith("'").any():
+        codes = respelled(codes, lambda code: re.sub(_GUARDED_FORMULA, "", code))
+    if name == "mode":
+        codes = respelled(codes, lambda mode: mode.lower() if mode.lower() in USUAL_MODES else mode)
+    return codes
+
+
+def respelled(codes: pd.Categorical, spell: Callable[[str], str]) -> pd.Categorical:
+    positions, spellings = pd.factorize(pd.Index([spell(code) for code in codes.categories], dtype=str))
+    return pd.Categorical.from_codes(positions.astype(codes.codes.dtype)[codes.codes], spellings)
+
+
+def identities(frames: Sequence[pd.DataFrame], key: Sequence[str]) -> list[Ints]:
+    """For each frame a number for each row, the same wherever two rows agree on `key`."""
+    identity, room = np.zeros(sum(map(len, frames)), np.int64), 1
+    for name in key:
+        codes = pd.api.types.union_categoricals([as_codes(frame[name]) for frame in frames])
+        codes = respelled(codes, canonical_country) if name == "country" else codes
+        if room * len(codes.categories) >= 2**63:
+            identity, room = pd.factorize(identity)[0], len(identity)
+        identity *= len(codes.categories)
+        identity += codes.codes
+        room *= len(codes.categories)
+    return np.split(identity, np.cumsum([len(frame) for frame in frames[:-1]], dtype=np.int64))
+
+
+def as_codes(values: pd.Series) -> pd.Categorical:
+    codes = pd.Categorical(values)
+    return codes if codes.categories.dtype == "str" else codes.rename_categories(codes.categories.astype(str))
+
+
 def _columns_to_read(kind: TableKind, check: TableCheck) -> list[Column]:
     table = check.table
     columns = [column for column in kind.columns if column.name in table.columns]
@@ -106,7 +144,7 @@ def _numbers(kind: TableKind, column: Column, check: TableCheck) -> Floats:
         blank = np.isnan(values) & ~np.isin(check.table.rows, [problem.row or 0 for problem in unreadable])
         if len(unreadable) > limits.MAX_PROBLEMS_PER_CHECK:
             blank &= np.asarray(check.table.text(column.name) == "")
-        check.refuse(blank, column.name, lambda at: "the number is missing")
+        check.refuse(blank, column.name, lambda at: MISSING_NUMBER)
     low, high = max(column.lowest, -LARGEST_NUMBER), min(column.highest, LARGEST_NUMBER)
     too_low = "is negative" if low == 0 else f"is below {low:g}"
     check.refuse(values < low, column.name, lambda at: f"{values[at]:.12g} {too_low}")
@@ -116,9 +154,7 @@ def _numbers(kind: TableKind, column: Column, check: TableCheck) -> Floats:
 
 
 def _codes(column: Column, check: TableCheck, known: Mapping[str, Sequence[str]]) -> pd.Categorical:
-    codes = check.table.text(column.name)
-    if column.name == "mode":
-        codes = _respelled(codes, lambda mode: mode.lower() if mode.lower() in USUAL_MODES else mode)
+    codes = tidied(column.name, check.table.text(column.name))
     allowed = column.choices or known.get(column.refers_to or "", ())
     lookup, longest = set(allowed), LONGEST_NAME if column.name == "name" else LONGEST_CODE
 
@@ -127,14 +163,19 @@ def _codes(column: Column, check: TableCheck, known: Mapping[str, Sequence[str]]
             return column.may_be_blank
         return code in lookup if lookup else len(code) <= longest and "\0" not in code
 
-    @cache
+    explained: dict[str, str] = {}
+
     def cause(code: str) -> str:
         if not code:
             return "the cell is empty"
         if not lookup:
             return f"the text is longer than {longest} characters, or is not text"
-        hint = version_hint(code, lookup) if column.refers_to == "zone" else None
-        return f"unknown zone {code!r}. {hint}" if hint else unknown(column.refers_to or column.name, code, allowed)
+        if code not in explained:
+            hint = version_hint(code, lookup) if column.refers_to == "zone" else None
+            candidates = allowed if (len(explained) + 1) * len(lookup) <= _MOST_COMPARISONS else ()
+            what = column.refers_to or column.name
+            explained[code] = f"unknown zone {code!r}. {hint}" if hint else unknown(what, code, candidates)
+        return explained[code]
 
     unsound = np.array([not is_sound(code) for code in codes.categories], dtype=bool)
     if unsound.any():
@@ -142,20 +183,8 @@ def _codes(column: Column, check: TableCheck, known: Mapping[str, Sequence[str]]
     return codes
 
 
-def _respelled(codes: pd.Categorical, spell: Callable[[str], str]) -> pd.Categorical:
-    positions, spellings = pd.factorize(pd.Index([spell(code) for code in codes.categories], dtype=str))
-    return pd.Categorical.from_codes(positions[codes.codes], spellings)
-
-
 def _refuse_repeats(key: list[str], check: TableCheck) -> None:
-    identity, room = np.zeros(len(check.table), np.int64), 1
-    for name in key:
-        codes = check.frame[name].array
-        codes = _respelled(codes, canonical_country) if name == "country" else codes
-        if room * len(codes.categories) >= 2**63:
-            identity, room = pd.factorize(identity)[0], len(identity)
-        identity = identity * len(codes.categories) + codes.codes
-        room *= len(codes.categories)
+    [identity] = identities([check.frame], key)
     if not key or np.diff(np.sort(identity)).all():
         return
     _, first, group = np.unique(identity, return_index=True, return_inverse=True)

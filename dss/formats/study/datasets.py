@@ -21,6 +21,19 @@ class Provenance(Schema):
     licence: Annotated[Text, Field(max_length=200)] = Field("", title="Licence")
     status: Literal["observed", "derived", "assumed"] | None = Field(None, title="Status")
 
+    def mixed_with(self, other: "Provenance") -> "Provenance":
+        """For data that draw on both: both sources, both licences and the weaker status."""
+        sources, licences = (
+            "; ".join(dict.fromkeys(part for text in texts for part in text.split("; ") if part))
+            for texts in ((self.source, other.source), (self.licence, other.licence))
+        )
+        status = max(self.status, other.status, key=("observed", "derived", None, "assumed").index)
+        return Provenance(source=sources[:2000], licence=licences[:200], status=status)
+
+
+AS_GIVEN = Provenance(status="observed")
+"""Mixed with any other provenance, it leaves that one as it is."""
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -34,6 +47,19 @@ class Dataset:
     file_name: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """A table, or a matrix in long form."""
+        return self.content.to_frame() if isinstance(self.content, Matrix) else self.content
+
+    @cached_property
+    def row_count(self) -> int | None:
+        """Of a table or of a matrix in long form; for shapes, how many there are."""
+        if isinstance(self.content, Matrix):
+            return sum(int(self.content.is_present(block.values).sum()) for block in self.content.blocks)
+        if isinstance(self.content, pd.DataFrame):
+            return len(self.content)
+        return len(self.content["features"]) if "features" in self.content else None
 
     @cached_property
     def content_hash(self) -> str:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from dss.formats.archives import read_zip
 from dss.formats.documents import read_document
@@ -19,9 +18,11 @@ from dss.formats.study.checks import check_dataset, known_codes
 from dss.formats.study.datasets import Dataset, Provenance
 from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
 from dss.formats.study.outlines import shapes_dataset
+from dss.formats.study.revision import unheard
 from models_core.errors import InputError, Problem, listing, unknown
 from models_core.monitor import Progress, no_progress
 from models_core.parameters import Settings
+from models_core.schema import Text
 from models_core.study import Study
 
 SETTINGS_FILE = "study.toml"
@@ -70,33 +71,36 @@ def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
         raise InputError(Problem(f"there is no {SETTINGS_FILE}, so this is not a study", name))
     settings, about = _read_settings(_content(files[by_lower_case[SETTINGS_FILE]]))
     tables, strays = _find_tables(files)
-    datasets = {"settings": Dataset(settings.to_record(), about["settings"][0], SETTINGS_FILE, warnings=strays)}
+    datasets = {"settings": Dataset(settings.to_record(), about["settings"].provenance, SETTINGS_FILE, warnings=strays)}
     problems: list[Problem] = []
 
     for done, kind in enumerate(TABLE_KINDS.values()):
         with _collecting(problems):
-            paths, (provenance, options) = tables[kind.name], about[kind.name]
+            paths, entry = tables[kind.name], about[kind.name]
             if len(paths) > 1:
                 raise InputError(Problem(f"there is more than one {kind.name} table: {listing(paths)}", name))
             if paths:
                 progress(done / len(TABLE_KINDS), f"Checking {paths[0]}")
-                table = read_table(files[paths[0]](), paths[0], options)
-                datasets[kind.name] = check_dataset(kind.name, table, datasets, provenance)
+                table = read_table(files[paths[0]](), paths[0], entry.options)
+                datasets[kind.name] = check_dataset(kind.name, table, datasets, entry.provenance)
             elif kind.required and not tables.get(kind.stand_in or ""):
                 raise InputError(Problem(f"the {kind.name} table is missing ({kind.name}.csv or the like)", name))
     if SHAPES_FILE in by_lower_case and "zones" in datasets:
         with _collecting(problems):
             shapes = read_shapes(files[by_lower_case[SHAPES_FILE]](), SHAPES_FILE)
-            datasets["shapes"] = shapes_dataset(shapes, known_codes(datasets)["zone"], about["shapes"][0])
+            datasets["shapes"] = shapes_dataset(shapes, known_codes(datasets)["zone"], about["shapes"].provenance)
     if problems:
         raise InputError(*problems)
 
+    for name_of_kind, dataset in datasets.items():
+        stated = about[name_of_kind].warnings
+        datasets[name_of_kind] = replace(dataset, warnings=(*stated, *unheard(dataset.warnings, stated)))
     datasets = published_datasets() | datasets
     study = assemble_study(datasets)
     return StudyFolder(name, datasets, study, _read_scenarios(files, study))
 
 
-def _read_settings(content: bytes) -> tuple[Settings, dict[str, tuple[Provenance, ReadOptions]]]:
+def _read_settings(content: bytes) -> tuple[Settings, dict[str, "_FileEntry"]]:
     """The settings, and from each [files.NAME] table where that file came from and how to read it."""
     document = read_document(content, SETTINGS_FILE)
     fields = dict(document.data)
@@ -110,17 +114,22 @@ def _read_settings(content: bytes) -> tuple[Settings, dict[str, tuple[Provenance
     about = {}
     for kind in DATASET_TITLES:
         with document.locating_faults("files", kind):
-            entry = _FileEntry.parse(described.get(kind, {})).to_record()
-        about[kind] = Provenance(**_part(entry, Provenance)), ReadOptions(**_part(entry, ReadOptions))
+            about[kind] = _FileEntry.parse(described.get(kind, {}))
     return settings, about
 
 
 class _FileEntry(Provenance, ReadOptions):
-    """A [files.NAME] table."""
+    """A [files.NAME] table. Every run repeats its `warnings`."""
 
+    warnings: tuple[Text, ...] = ()
 
-def _part(entry: dict[str, Any], schema: type[Provenance | ReadOptions]) -> dict[str, Any]:
-    return {key: value for key, value in entry.items() if key in schema.model_fields}
+    @property
+    def provenance(self) -> Provenance:
+        return Provenance(**self.model_dump(include=set(Provenance.model_fields)))
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(**self.model_dump(include=set(ReadOptions.model_fields)))
 
 
 def _find_tables(files: Files) -> tuple[dict[str, list[str]], tuple[str, ...]]:

@@ -24,3 +24,11 @@ def zones_from(table: pd.DataFrame, groups: pd.DataFrame | None = None) -> Zones
         name: tuple(codes[zones.select(list(rows["member"]))].tolist()) for name, rows in groups.groupby("group")
     }
     return replace(zones, groups=members)
+
+
+def hierarchy(zones: Zones) -> dict[str, dict[str, list[str]]]:
+    """Country, then region ("" for none), to the codes of its zones."""
+    countries: dict[str, dict[str, list[str]]] = {code: {} for code in zones.country_codes}
+    for code, country, region in zip(zones.codes, zones.country_of_zone, zones.regions, strict=True):
+        countries[zones.country_codes[country]].setdefault(region, []).append(code)
+    return countries

@@ -1,0 +1,33 @@
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from dss.cli.database import open_database
+from models_core.errors import InputError, unknown
+
+HELP = "Write a stored study, with its scenarios, as a zip that loads again."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help="the study's slug, as `load` prints it")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: STUDY.zip")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    open_database()
+    from dss.zoning.models import Study
+    from scenarios.studies import export_study
+
+    study = Study.objects.filter(slug=arguments.study).first()
+    if study is None:
+        raise InputError(unknown("study", arguments.study, Study.objects.values_list("slug", flat=True)))
+    target: Path = arguments.out or Path(f"{study.slug}.zip")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # Moved into place whole, so that a failure leaves an earlier export as it was.
+    with tempfile.TemporaryDirectory(prefix=".", dir=target.parent) as scratch:
+        draft = Path(scratch) / "study.zip"
+        with draft.open("wb") as file:
+            export_study(study, file)
+        draft.replace(target)
+    print(f"Wrote {target}.", file=sys.stderr)

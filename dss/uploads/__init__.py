@@ -1,0 +1,1 @@
+"""App: files on their way into a study, read and checked on a worker."""
