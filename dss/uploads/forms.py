@@ -148,7 +148,7 @@ class PlanForm(PlainForm):
             self._add(
                 f"combine-{at}",
                 f"How to recode {heading}",
-                _select(COMBINE, how.combine, blank="sum or average: by its name"),
+                _select(COMBINE, how.combine, blank="sum, unless a ratio"),
             )
             self._add_units(at, heading, "any", how)
 

@@ -6,7 +6,7 @@ from dss.formats.study.zones import zones_from
 from dss.web import charts
 
 # As in the key beside the map, and safe for colour-blind readers.
-WITHOUT_DATA, MATCHED = "#E69F00", "#6BA3C8"
+WITHOUT_DATA, MATCHED = "#E69F00", "#A9CBE3"
 
 
 def match_map(findings: Findings, datasets: Datasets) -> charts.Figure | None:

@@ -1,5 +1,6 @@
 """What a worker does with an upload."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,7 +100,8 @@ def _store(job: UploadJob, reading: _Reading) -> dict[str, list[int]]:
         provenance = stated.mixed_with(changes[kind].provenance)
         if findings.plan.action in ("add", "update") and kind in reading.study.datasets:
             provenance = reading.study.datasets[kind].provenance.mixed_with(provenance)
-        changes[kind] = replace(changes[kind], provenance=provenance, notes=tuple(_storable(changes[kind].notes)))
+        notes, warnings = _storable([changes[kind].notes, changes[kind].warnings])
+        changes[kind] = replace(changes[kind], provenance=provenance, notes=tuple(notes), warnings=tuple(warnings))
     versions = store_revision(study, replace(findings.revision, changes=changes), user)
     stored = {"datasets": [version.pk for version in versions], "zonings": [], "correspondences": []}
     if (recoding := findings.recoding) is not None:
@@ -121,9 +123,9 @@ def _store(job: UploadJob, reading: _Reading) -> dict[str, list[int]]:
 
 
 def _storable(value: Any) -> Any:
-    """PostgreSQL's JSON cannot hold the character zero, which a damaged file may."""
+    """Without the control characters of a damaged file, which neither PostgreSQL nor study.toml takes."""
     if isinstance(value, str):
-        return value.replace("\0", "\N{REPLACEMENT CHARACTER}")
+        return re.sub(r"[\0-\b\v\f\x0e-\x1f]", "\N{REPLACEMENT CHARACTER}", value)
     if isinstance(value, dict):
         return {_storable(key): _storable(item) for key, item in value.items()}
     return [_storable(item) for item in value] if isinstance(value, list | tuple) else value

@@ -158,7 +158,7 @@ def test_a_download_can_be_aggregated(api, study):
     by_country = table(
         api, f"/api/v1/datasets/{current(study, 'indicators').pk}/data.csv", zones="country", average="income"
     )
-    assert by_country.to_numpy().tolist() == [["IT", 4, 8], ["DE", 2, 7]]
+    assert by_country.to_numpy().tolist() == [["DE", 2, 7], ["IT", 4, 8]]
 
 
 def test_a_correspondence_is_derived_from_shapes_and_used_both_ways(api, browser, study):

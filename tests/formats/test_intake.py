@@ -74,6 +74,17 @@ def test_a_clean_file_needs_no_plan_and_gives_what_a_folder_does(check, three_zo
     assert findings.revision.changes[kind].content_hash == read_study(three_zones).datasets[kind].content_hash
 
 
+def test_a_folder_takes_headings_written_as_words(three_zones, tmp_path):
+    in_words = {"service.csv": FILES["service.csv"].replace("distance_km,time_h", "Distance (km),Time h")}
+    folders = three_zones, write_study(tmp_path / "words", in_words)
+    assert len({read_study(folder).datasets["service"].content_hash for folder in folders}) == 1
+
+
+def test_a_mode_that_is_nearly_a_usual_one_is_questioned(check):
+    findings = check(FILES["service.csv"] + "NA,MI,Road.,1,1,1\n", files={"choice.csv": None})
+    assert findings.report.warnings == ["file.csv: 'Road.' counts as a mode of its own; is it 'road'?"]
+
+
 def test_other_headings_and_units_are_recognised_and_said(check):
     text = "From;To;Distance (miles);Time (min);Cost\nMI;NA;100,0;90;7,5\n"
     findings = check(text, "skim_sea.csv", {"choice.csv": None})
@@ -125,6 +136,11 @@ def test_eurostat_needs_a_unit_and_never_sums_levels(check):
     assert (zones.other_levels, "NUTS versions" in zones.hint) == (["EU28", "FR", "IT", "ITC"], True)
     assert [each.totals for each in findings.report.left_out[-2:]] == [{}, {"gdp": 210}]
     assert findings.report.rows_used + sum(each.rows for each in findings.report.left_out) == findings.preview.rows
+
+
+def test_another_year_than_the_base_year_is_said(check):
+    findings = check(EUROSTAT_GDP, "gdp.tsv", NUTS, filters={"time": ["2011"], "unit": ["MIO_EUR"]})
+    assert findings.report.warnings == ["gdp.tsv: the data are of 2011, and the base year is 2010."]
 
 
 def test_a_figure_per_head_is_averaged_and_a_total_is_summed(check):

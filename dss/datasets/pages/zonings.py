@@ -75,7 +75,7 @@ def zonings(request: HttpRequest, slug: str) -> HttpResponse:
         "zonings": study.zonings.defer("shapes"),
         "correspondences": study.correspondences.filter(subject="zone"),
         "derive_form": DeriveForm(study),
-        "file_form": FileForm(initial={"kind": "zoning"}),
+        "file_form": FileForm(),
     }
     if "zones" in datasets:
         zones, groups = zones_from(datasets["zones"].content), datasets.get("groups")

@@ -91,6 +91,10 @@ class Table:
         cells = {name: column.take(chosen) for name, column in self._cells.items()}
         return replace(self, rows=self.rows[chosen], _cells=cells)
 
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        cells = {names.get(name, name): column for name, column in self._cells.items()}
+        return replace(self, columns=tuple(cells), _cells=cells)
+
     def to_frame(self, *, strict: bool = True) -> pd.DataFrame:
         """The table as understood: quantities as floats, all else as text.
 

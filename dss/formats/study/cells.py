@@ -1,6 +1,7 @@
 """The checks that every table gets: its columns, each cell, and its key."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -56,6 +57,9 @@ class TableCheck:
 
 def check_cells(kind: TableKind, table: Table, known: Mapping[str, Sequence[str]]) -> TableCheck:
     """Type each column and check each cell. Codes are matched against those lists in `known` that exist."""
+    lacking = {column.name for column in kind.columns}.difference(table.columns)
+    spelled = {"_".join(re.findall(r"[^\W_]+", heading)): heading for heading in table.columns}
+    table = table.renamed({spelled[name]: name for name in lacking.intersection(spelled)})
     check = TableCheck(table, notes=list(table.notes))
     typed = {}
     for column in _columns_to_read(kind, check):
@@ -177,6 +181,11 @@ def _codes(column: Column, check: TableCheck, known: Mapping[str, Sequence[str]]
             explained[code] = f"unknown zone {code!r}. {hint}" if hint else unknown(what, code, candidates)
         return explained[code]
 
+    if column.name == "mode" and not lookup:
+        for mode in codes.categories:
+            plain = re.sub(r"\W", "", unicodedata.normalize("NFKC", mode).lower())
+            if plain != mode and plain in USUAL_MODES:
+                check.warnings.append(f"{check.table.source}: {mode!r} counts as a mode of its own; is it {plain!r}?")
     unsound = np.array([not is_sound(code) for code in codes.categories], dtype=bool)
     if unsound.any():
         check.refuse(unsound[codes.codes], column.name, lambda at: cause(codes[at]))

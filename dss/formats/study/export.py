@@ -2,6 +2,7 @@
 
 import io
 import json
+import time
 import zipfile
 from collections.abc import Mapping
 from typing import Any, BinaryIO
@@ -49,7 +50,8 @@ def _write_table(archive: zipfile.ZipFile, kind: str, dataset: Dataset) -> ReadO
             archive.writestr(f"{kind}.csv", text.getvalue())
             return _CSV
     frames = dataset.content.frames() if isinstance(dataset.content, Matrix) else [dataset.content]
-    with archive.open(f"{kind}.parquet", "w", force_zip64=True) as entry:
+    # Parquet is compressed already.
+    with archive.open(zipfile.ZipInfo(f"{kind}.parquet", time.localtime()[:6]), "w", force_zip64=True) as entry:
         write_table(frames, entry, "parquet")  # type: ignore[arg-type]
     return _PARQUET
 

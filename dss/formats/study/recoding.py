@@ -13,7 +13,7 @@ from dss.formats.study.cells import identities
 from dss.formats.study.checks import check_dataset
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
 from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS, TableKind
-from dss.formats.study.revision import PROBLEMS_PER_MISFIT, MisfitError, above
+from dss.formats.study.revision import MisfitError, above, first_problems
 from models_core.arrays import Floats
 from models_core.codes import nested_codes
 from models_core.correspondence import Correspondence
@@ -115,7 +115,8 @@ def recode_frame(
             mean = work[f"W{layer} {name}"] / work[f"W{layer}"]
             work[name] = mean.where(work[f"W{layer}"] > 0, work.get(name))
     result, emptied = work[list(frame.columns)], ()
-    if partial:
+    if kind.open_columns:
+        result = result.sort_values(kind.key[0], key=lambda codes: codes.astype(str), ignore_index=True)
         is_partial = result[kind.key[0]].isin(partial)
         emptied = tuple(sorted(result.loc[is_partial, kind.key[0]]))
         result.loc[is_partial, numbers] = np.nan
@@ -158,7 +159,7 @@ def carried_over(
             others = {name: dataset for name, dataset in above(kind.name, others).items() if name not in misfits}
             new = check_dataset(kind.name, Table.from_frame(recoded.frame, title), others)
         except InputError as error:
-            found = error.problems[:PROBLEMS_PER_MISFIT]
+            found = first_problems(error)
             misfits[kind.name] = tuple(Problem(problem.cause, title, column=problem.column) for problem in found)
         else:
             moved[kind.name] = replace(

@@ -61,6 +61,9 @@ def revise(
     gone = [kind for kind in gone if kind not in changes]
     after = {kind: dataset for kind, dataset in {**current, **changes}.items() if kind not in gone}
 
+    if not gone and _keeps_every_code(current, changes):
+        checked = {*checked, *(name for name, kind in TABLE_KINDS.items() if kind.is_matrix)}
+
     misfits, warnings, disturbed = {}, list[str](), False
     for kind in TABLE_KINDS:
         disturbed |= kind in changes or kind in gone
@@ -71,7 +74,7 @@ def revise(
         except InputError as error:
             if kind in changes:
                 raise
-            misfits[kind] = error.problems[:PROBLEMS_PER_MISFIT]
+            misfits[kind] = first_problems(error)
             del after[kind]
         else:
             warnings += unheard(found, after[kind].warnings)
@@ -91,6 +94,14 @@ def revise(
     return Revision(changes, tuple(gone), tuple(warnings))
 
 
+def first_problems(error: InputError) -> tuple[Problem, ...]:
+    """A few, each of another cause."""
+    by_cause: dict[str, Problem] = {}
+    for problem in error.problems:
+        by_cause.setdefault(problem.cause, problem)
+    return tuple(by_cause.values())[:PROBLEMS_PER_MISFIT]
+
+
 def is_published(kind: str, dataset: Dataset) -> bool:
     """A published table serves every study, so it may name modes and countries that this one lacks."""
     return kind in published_datasets() and dataset.content_hash == published_datasets()[kind].content_hash
@@ -104,6 +115,14 @@ def unheard(warnings: Collection[str], earlier: Collection[str]) -> tuple[str, .
 
     said = set(map(gist, earlier))
     return tuple(warning for warning in warnings if gist(warning) not in said)
+
+
+def _keeps_every_code(current: Datasets, changes: Datasets) -> bool:
+    """A matrix needs no more of these lists than their codes, so a new name spares checking millions of rows."""
+    if not changes.keys() <= {"zones", "commodities", "shapes"} & current.keys():
+        return False
+    old = known_codes(current)
+    return all(set(old[name]) <= set(codes) for name, codes in known_codes(changes).items())
 
 
 def _of_zones(shapes: Dataset, zones: Collection[str]) -> Dataset:

@@ -89,7 +89,7 @@ def draft_of(kind: TableKind, table: Table, findings: Findings) -> Draft:
     draft = Draft(kind, table.source, findings, pd.DataFrame(), table.rows, unused)
     draft.stated = {
         name: unused[name].categories[0]
-        for name in ("unit", "indicator_name")
+        for name in ("unit", "indicator_name", *TIME_COLUMNS)
         if name in unused and len(unused[name].categories) == 1
     }
     cells = {}

@@ -36,7 +36,7 @@ class Fault(BaseModel):
 
     @classmethod
     def of(cls, problems: Iterable[Problem]) -> list["Fault"]:
-        return [cls(file=p.file, row=p.row or None, column=p.column, cause=p.cause) for p in problems]
+        return [cls(file=p.file, row=p.row or None, column=p.column, cause=p.cause) for p in dict.fromkeys(problems)]
 
 
 class Misfit(BaseModel):

@@ -13,6 +13,7 @@ from dss.formats.study.datasets import AS_GIVEN, Dataset
 from dss.formats.study.intake.mapping import Draft, draft_of, leave_out_missing, match_list, refuse_mixtures
 from dss.formats.study.intake.merging import merge_into
 from dss.formats.study.intake.plan import BY_OVERLAP, Plan, Surroundings, column_of
+from dss.formats.study.intake.preview import TIME_COLUMNS
 from dss.formats.study.intake.report import Findings, LeftOut, Total, ZoneMatch
 from dss.formats.study.kinds import TableKind
 from dss.formats.study.recoding import (
@@ -43,10 +44,14 @@ def table_dataset(
     progress(0.1, "Reading the columns")
     draft = draft_of(kind, table, findings)
     refuse_mixtures(draft)
+    base_year = str(study.datasets["settings"].content["base_year"])
+    for year in {draft.stated[name] for name in TIME_COLUMNS if name in draft.stated} - {base_year}:
+        report.warnings.append(f"{table.source}: the data are of {year}, and the base year is {base_year}.")
     recodings = _match_codes(draft, study, known)
     leave_out_missing(draft)
     if not len(draft.frame) and (kind.required or len(table)):
-        raise InputError(Problem("no row is left to store", table.source))
+        advice = "; if its zones are of another level or version, recode them" * bool(report.left_out and report.zones)
+        raise InputError(Problem(f"no row is left to store{advice}", table.source))
     report.rows_used = len(draft.frame)
     in_file = {
         name: (figure(draft.frame[name], how), draft.frame[name].isna().sum()) for name, how in draft.combine.items()
