@@ -26,6 +26,7 @@ ACTIONS = {
     "add": "Add to it: more rows, another mode or indicator",
     "update": "Update it: add, and overwrite what it has",
 }
+RESHAPING = ("encoding", "delimiter", "sheet", "member", "header_row", "layout")
 COMBINE = [("sum", "sum"), ("average", "average")]
 OPTIONS: dict[str, type[BaseModel]] = {"read": ReadOptions, "shapes": ShapeOptions, "network": NetworkOptions}
 
@@ -100,7 +101,7 @@ class PlanForm(PlainForm):
         fields[self._group] = self.options.parsed
         if given.get("kind") != self._plan.kind:
             fields = {"kind": given.get("kind"), self._group: self.options.parsed}
-        elif self._kind is not None and self.options.parsed == getattr(self._plan, self._group):
+        elif self._kind is not None and not self._changes_the_columns():
             fields["filters"] = {name: given[field] for field, name in self._filters.items() if given[field]}
             fields["columns"] = dict(mapped := self._mapped(given))
             if len(mapped) > len(fields["columns"]):
@@ -114,6 +115,11 @@ class PlanForm(PlainForm):
         except InputError as error:
             self.refuse(error)
             return None
+
+    def _changes_the_columns(self) -> bool:
+        """Whether the new options may give other headings, for which the mapping is then suggested afresh."""
+        options, before = self.options.parsed, self._plan.read
+        return self._group == "read" and any(getattr(options, name) != getattr(before, name) for name in RESHAPING)
 
     def _mapped(self, given: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
         mapped = []

@@ -49,7 +49,7 @@ def store_upload(upload: Upload, provenance: Provenance, user: User, fingerprint
         raise ConflictError("The upload has not passed its check, so it cannot be stored.")
     if fingerprint not in (None, job.fingerprint):
         raise ConflictError("Someone has changed this upload since you saw its check. Look at it again.")
-    return _restart(upload, created_by=user, provenance=provenance.to_record(), accepted=job.fingerprint)
+    return _restart(upload, created_by=user, provenance=provenance.to_record(), accepted=job.fingerprint, plan=job.plan)
 
 
 def cancel_job(job: UploadJob | StudyUpload) -> None:
@@ -91,7 +91,9 @@ def _locked(upload: Upload) -> Upload:
 
 def _restart(upload: Upload, **fields: Any) -> Upload:
     """A new job, since a worker that still has the old one stops when its row is gone."""
-    UploadJob.objects.filter(upload=upload).delete()
-    upload.job = UploadJob.objects.create(upload=upload, **fields)
+    # With the preview, the page can still show the user's choices if this job is cancelled or fails.
+    preview = upload.job.preview
+    upload.job.delete()
+    upload.job = UploadJob.objects.create(upload=upload, preview=preview, **fields)
     lifecycle.enqueue(upload.job)
     return upload

@@ -114,7 +114,10 @@ def test_the_page_maps_filters_and_converts(browser, api, study):
 
     mapping = {"source-0": "von", "source-1": "nach", "constant-2": "food", "source-4": "menge", "unit-4": "thousand t"}
     assert "the rows mix W1, W2" in check_again(**mapping)
-    assert "1 row is ready to store; 1 is left out" in check_again(**{"filter-0": "W2"})
+    assert "1 row is ready to store; 1 is left out" in check_again(**{"filter-0": "W2", "read-decimal": ","})
+    browser.post(f"{address}store/")
+    browser.post(f"{address}cancel/")
+    assert "1 row is ready to store; 1 is left out" in check_again()
     browser.post(f"{address}store/", {"fingerprint": UploadJob.objects.get().fingerprint, "status": "derived"})
     worked(UploadJob.objects.get())
     assert "file.csv is stored" in words(browser.get(address, follow=True))

@@ -25,7 +25,19 @@ Combine = Literal["sum", "average"]
 LIST_OF: dict[Subject, str] = {"zone": "zones", "commodity": "commodities"}
 _ADDING_UNITS = ("t", "money")
 _RATIO_WORDS = {"per", "pc", "pct", "percent", "hab", "capita", "percapita", "pcap", "rate", "ratio", "share", "index"}
-_RATIO_WORDS |= {"density", "growth", "mean", "average", "avg", "median", "price", "wage", "accessibility"}
+_RATIO_WORDS |= {
+    "density",
+    "growth",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "price",
+    "wage",
+    "accessibility",
+    "access",
+    "km",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -176,6 +176,12 @@ def _fit_into_study(changes: dict[str, Dataset], study: Surroundings, findings: 
         )
     findings.revision = revision = revise(current, changes, plan.remove, checked=changes)
     report.warnings += revision.warnings
+    present = {*current, *changes} - set(revision.removed)
+    report.warnings += [
+        f"Runs use the {kind.name} table, and not the {kind.stand_in}, for as long as the study has both."
+        for kind in TABLE_KINDS.values()
+        if {kind.name, kind.stand_in} <= present and {kind.name, kind.stand_in} & changes.keys()
+    ]
     report.changes = [
         DatasetChange(
             kind=kind,
