@@ -11,9 +11,12 @@ from dss.formats.writing import CONTENT_TYPES
 from dss.uploads.api import StudyUploadViewSet, UploadViewSet
 from dss.web.health import healthz
 from dss.zoning.api import MemberViewSet
-from scenarios.api.runs import MatrixDownload, ReportDownload, RunViewSet, TotalsDownload
+from scenarios.api.networks import LinkQueryViewSet, LinkUsersDownload, NetworkReport
+from scenarios.api.runs import MatrixDownload, ReportDownload, RunViewSet, TableDownload
 from scenarios.api.scenarios import ScenarioDownload, ScenarioViewSet
 from scenarios.api.studies import StudyDownload, StudyViewSet
+from scenarios.results.presentation import TABLE_TITLES
+from scenarios.results.traffic import TRAFFIC_TITLES
 
 
 class Suffix(StringConverter):
@@ -24,6 +27,11 @@ class MatrixName(StringConverter):
     regex = "pc|od|base-pc|base-od"
 
 
+class TableName(StringConverter):
+    regex = "|".join([*TABLE_TITLES, *TRAFFIC_TITLES])
+
+
+register_converter(TableName, "results")
 register_converter(Suffix, "suffix")
 register_converter(MatrixName, "matrix")
 
@@ -38,6 +46,7 @@ router.register("zonings", ZoningViewSet)
 router.register("correspondences", CorrespondenceViewSet)
 router.register("scenarios", ScenarioViewSet)
 router.register("runs", RunViewSet)
+router.register("link-queries", LinkQueryViewSet)
 router.register("tokens", TokenViewSet, "token")
 
 api = [
@@ -48,7 +57,9 @@ api = [
     path("datasets/<int:pk>/data.<suffix:suffix>", DatasetDownload.as_view(), name="dataset-download"),
     path("scenarios/<int:pk>/scenario.toml", ScenarioDownload.as_view(), name="scenario-download"),
     path("runs/<int:pk>/report.html", ReportDownload.as_view(), name="run-report"),
-    path("runs/<int:pk>/totals.csv", TotalsDownload.as_view(), name="run-totals"),
+    path("runs/<int:pk>/<results:results>.csv", TableDownload.as_view(), name="run-table"),
+    path("link-queries/<int:pk>/users.csv", LinkUsersDownload.as_view(), name="link-users"),
+    path("studies/<int:pk>/network/", NetworkReport.as_view(), name="network"),
     path("runs/<int:pk>/<matrix:matrix>.<suffix:suffix>", MatrixDownload.as_view(), name="run-matrix"),
 ]
 

@@ -1,13 +1,16 @@
 """The world as a scenario leaves it: what its changes, taken in order, do to a study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from models_core.arrays import Bools, Floats
+from models_core.network.infrastructure import Network
 from models_core.study import Study
-from models_core.supply.service import ServiceEdit
+from models_core.supply.operation import Operation, Policy
+from models_core.supply.service import Reprice, ServiceEdit
 
 
 @dataclass(eq=False)
@@ -16,6 +19,7 @@ class Conditions:
 
     `service_edits` pairs each edit with the name of its change. `growth` maps an indicator to new over old, by zone.
     `dummy_changes` maps a gravity dummy to its change, -1, 0 or 1, by (country, country).
+    `network_changes` names the changes to links, terminals or what it costs to use them.
     """
 
     study: Study
@@ -23,23 +27,57 @@ class Conditions:
     growth: dict[str, Floats] = field(default_factory=dict)
     dummy_changes: dict[str, Floats] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    _tolls_per_tonne_km: dict[str, Floats] = field(default_factory=dict)
+    network_changes: list[str] = field(default_factory=list)
+    _network: Network | None = None
+    _policies: dict[str, Policy] = field(default_factory=dict)
     _members: dict[str, Bools] = field(default_factory=dict)
 
     @property
     def is_base(self) -> bool:
-        return not (self.service_edits or self.growth or self.dummy_changes)
+        return not (self.service_edits or self.growth or self.dummy_changes or self.network_changes)
+
+    @property
+    def alters_network(self) -> bool:
+        return bool(self.network_changes)
+
+    @property
+    def alters_service(self) -> bool:
+        return bool(self.service_edits or self.network_changes)
+
+    @property
+    def network(self) -> Network:
+        return self._network or self.study.network
+
+    def set_network(self, name: str, network: Network) -> None:
+        self._network = network
+        self.network_changes.append(name)
+
+    def policy(self, mode: str) -> Policy:
+        if mode not in self._policies:
+            tolls = [self.study.tolls.get((mode, country), 0.0) for country in self.study.countries]
+            self._policies[mode] = Policy(np.array([*tolls, 0.0]), np.zeros(len(tolls) + 1))
+        return self._policies[mode]
+
+    def operation(self, mode: str, load_type: str) -> Operation:
+        return Operation(self.study.vehicle(mode, load_type), self.policy(mode))
+
+    def set_policy(self, name: str, mode: str, **levels: Any) -> None:
+        """A network is priced anew under the last policy; a service table is edited for each in turn."""
+        study, before = self.study, self.policy(mode)
+        after = self._policies[mode] = replace(before, **levels)
+        if study.network_tables:
+            self.network_changes.append(name)
+            return
+        vehicles, countries = [study.vehicle(mode, load) for load in study.load_types], study.zones.country_of_zone
+        old, new = (
+            np.array([Operation(vehicle, policy).surcharge_per_tkm[countries] for vehicle in vehicles])
+            for policy in (before, after)
+        )
+        factor = Operation(vehicles[0], after).scale / Operation(vehicles[0], before).scale
+        self.service_edits.append((name, Reprice(study.mode_position(mode), old, new, factor)))
 
     def growth_of(self, indicator: str) -> Floats:
         return self.growth.get(indicator, np.ones(len(self.study.zones)))
-
-    def set_toll(self, mode: str, countries: Bools, per_vehicle_km: float, payload_t: float) -> Floats:
-        """Replace the toll in `countries`. Returns the change per tonne-km, by zone."""
-        zones, base = self.study.zones, self.study.tolls
-        base_tolls = np.array([base.get((mode, country), 0.0) for country in zones.country_codes])
-        before = self._tolls_per_tonne_km.get(mode, base_tolls / payload_t)
-        after = self._tolls_per_tonne_km[mode] = np.where(countries, per_vehicle_km / payload_t, before)
-        return (after - before)[zones.country_of_zone]
 
     def set_membership(self, group: str, countries: Bools, member: bool) -> Sequence[str]:
         """Move `countries` into or out of `group`. Returns those that were there already."""

@@ -1,16 +1,19 @@
-"""Supply and choice for one commodity: its base tonnes divided among the modes that a scenario offers."""
+"""Supply and choice for one commodity: its base tonnes divided among the chains that a scenario offers."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from models_core.arrays import Bools, Floats, Ints
+from models_core.arrays import Bools, Floats
 from models_core.choice.protocol import ChoiceModel
 from models_core.conditions import Conditions
-from models_core.errors import InputError
+from models_core.errors import InputError, listing
 from models_core.matrix import Block
 from models_core.monitor import Progress, Stopwatch
+from models_core.study import Study
+from models_core.supply.protocol import Supply
 from models_core.supply.service import Service
+from models_core.supply.traits import traits_of
 from models_core.trade.protocol import Accessibility
 
 # Small enough that a piece's temporaries stay in the processor's cache.
@@ -19,13 +22,30 @@ CELLS_PER_PIECE = 65_536
 
 @dataclass(frozen=True, eq=False)
 class ModeSplit:
-    """`tonnes` and `distance_km` are (modes, flows), zero where a mode is unavailable. `flows` is the base block."""
+    """`tonnes`, `distance_km` and shippers' `gain_per_t` are (chains, flows), zero where a chain is unavailable.
+
+    `flows` is the base block.
+    """
 
     flows: Block
     tonnes: Floats
     distance_km: Floats
+    gain_per_t: Floats
     stranded: Bools
     accessibility: Accessibility
+
+
+def base_service(study: Study, supply: Supply, commodity: int, flows: Block) -> Service:
+    """The service on some base flows, all of whose observed tonnes must have a way to go."""
+    service = Service(supply.levels(commodity, flows.pairs), traits_of(study, commodity, flows))
+    if study.flows.modes and (lost := (flows.values[0] > 0) & ~service.available).any():
+        chain = int(lost.any(axis=1).argmax())
+        pairs = [study.pair_name(pair) for pair in flows.pairs[lost[chain]]]
+        raise InputError(
+            f"the flows have commodity {study.commodities[commodity]} going by {study.chains[chain]} from "
+            f"{listing(pairs)}, but the study offers no such route: check its links, terminals and chains"
+        )
+    return service
 
 
 @dataclass(eq=False)
@@ -33,6 +53,8 @@ class ModeSplitter:
     """Splits commodities on request and keeps the latest, since trade and logistics ask for the same one in turn."""
 
     conditions: Conditions
+    base_supply: Supply
+    supply: Supply
     choice: ChoiceModel
     modelled_weight: float
     stopwatch: Stopwatch
@@ -48,52 +70,51 @@ class ModeSplitter:
 
     def _split(self, commodity: int) -> ModeSplit:
         study = self.conditions.study
-        flows, levels = study.flows.block(commodity), study.service.block(commodity)
-        count, modes = len(flows.pairs), len(study.modes)
+        flows = study.flows.block(commodity)
+        count, chains = len(flows.pairs), len(study.chains)
         accessibility = Accessibility(flows.pairs, np.full(count, np.nan), np.zeros(count), np.zeros(count))
-        split = ModeSplit(
-            flows, np.empty((modes, count)), np.empty((modes, count)), np.empty(count, bool), accessibility
-        )
-        size = CELLS_PER_PIECE // modes
+        tonnes, distance_km, gain_per_t = (np.zeros((chains, count)) for _ in range(3))
+        split = ModeSplit(flows, tonnes, distance_km, gain_per_t, np.empty(count, bool), accessibility)
+        size = CELLS_PER_PIECE // chains
         for start in range(0, count, size):
             piece = slice(start, start + size)
             done = (commodity + start / count) / len(study.commodities)
             self.progress(done, f"Choosing modes for {study.commodity_names[commodity]}")
             with self.stopwatch.step("supply"):
-                before = Service.on_pairs(levels, flows.pairs[piece])
-                after, changed = self._edit(commodity, flows.pairs[piece], before)
+                some = Block(flows.pairs[piece], flows.values[..., piece])
+                before = base_service(study, self.base_supply, commodity, some)
+                after = self._scenario_service(commodity, some, before)
             with self.stopwatch.step("choice"):
-                self._choose(commodity, split, piece, before, after, changed)
+                self._choose(commodity, split, piece, before, after)
         return split
 
-    def _edit(self, commodity: int, pairs: Ints, before: Service) -> tuple[Service, Bools]:
-        """The scenario's service, and the pairs on which it differs from the base."""
-        study = self.conditions.study
-        if not self.conditions.service_edits:
-            return before, np.full(len(pairs), False)
-        after = Service(before.values.copy())
+    def _scenario_service(self, commodity: int, flows: Block, before: Service) -> Service:
+        conditions, study, pairs = self.conditions, self.conditions.study, flows.pairs
+        if not conditions.alters_service and (before.traits is None or not conditions.growth):
+            return before
+        levels = before.values.copy() if self.supply is self.base_supply else self.supply.levels(commodity, pairs)
+        after = Service(levels, traits_of(study, commodity, flows, conditions.growth))
+        if conditions.alters_network and after.differs_from(before).any():
+            self.changes_that_reached_a_flow.update(conditions.network_changes)
         origins, destinations = np.divmod(pairs, len(study.zones))
-        for name, edit in self.conditions.service_edits:
-            with np.errstate(over="ignore"):
+        for name, edit in conditions.service_edits:
+            with np.errstate(over="ignore", invalid="ignore"):
                 if edit.apply(after, commodity, origins, destinations).any():
                     self.changes_that_reached_a_flow.add(name)
-        for mode, pair in np.argwhere(after.cost_per_t < 0)[:1]:
+        for chain, pair in np.argwhere(after.cost_per_t < 0)[:1]:
             raise InputError(
-                f"the {study.modes[mode]} cost from {study.pair_name(pairs[pair])} falls below zero: the toll taken "
-                "off is larger than the cost. Check the base tolls and the payload"
+                f"the {study.chains[chain]} cost from {study.pair_name(pairs[pair])} falls below zero: the subsidy, or "
+                "the toll or fuel taken off, is larger than the cost. Check the base tolls and the vehicles table"
             )
-        if np.isinf(after.values).any():
+        if np.isinf(levels).any() or (np.isnan(after.time_h) != np.isnan(after.cost_per_t)).any():
             raise InputError("the changes multiply a cost or a time beyond any number")
-        # Bit patterns compare NaN with NaN as equal.
-        return after, (before.values.view(np.int64) != after.values.view(np.int64)).any(axis=(0, 1))
+        return after
 
-    def _choose(
-        self, commodity: int, split: ModeSplit, piece: slice, before: Service, after: Service, changed: Bools
-    ) -> None:
+    def _choose(self, commodity: int, split: ModeSplit, piece: slice, before: Service, after: Service) -> None:
         base_tonnes, tonnes = split.flows.values[0][:, piece], split.tonnes[:, piece]
         total = base_tonnes.sum(axis=0)
         observed = bool(self.conditions.study.flows.modes)
-        changed = changed & (total > 0)
+        changed = (total > 0) & (after is not before and after.differs_from(before))
 
         # An untouched flow is copied, not recomputed, so that no change returns the base to the last digit.
         if observed:
@@ -102,16 +123,13 @@ class ModeSplitter:
             tonnes[:] = self.choice.shares(commodity, before) * total
         if changed.any():
             at = slice(None) if changed.all() else np.flatnonzero(changed)
-            response = self.choice.respond(
-                commodity,
-                Service(before.values[..., at]),
-                Service(after.values[..., at]),
-                base_tonnes[:, at] / total[at] if observed else None,
-                self.modelled_weight,
-            )
+            shares = base_tonnes[:, at] / total[at] if observed else None
+            response = self.choice.respond(commodity, before.at(at), after.at(at), shares, self.modelled_weight)
             tonnes[:, at] = response.shares * total[at]
             split.accessibility.base_logsum[piece][at] = response.base_logsum
             split.accessibility.logsum_change[piece][at] = response.logsum_change
+            gain = response.logsum_parts * self.choice.money_per_utility(commodity)[:, None]
+            split.gain_per_t[:, piece][:, at] = np.where(before.available[:, at] | after.available[:, at], gain, 0)
 
         split.distance_km[:, piece] = np.fmax(after.distance_km, 0)
         split.stranded[piece] = ~after.available.any(axis=0) & (total > 0)

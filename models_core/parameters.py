@@ -9,6 +9,8 @@ from models_core.schema import Code, Number, Schema, Text
 ASSUMED_PAYLOAD_T = 14.0
 
 Payload = Annotated[Number, Field(gt=0, le=1e6)]
+Spell = Annotated[Number, Field(ge=0.5, le=24)]
+Pause = Annotated[Number, Field(ge=0, le=24)]
 
 
 class Parameters(Schema):
@@ -39,7 +41,7 @@ DEFAULT_PARAMETERS = Parameters(modelled_share_weight=0.1, gravity_formula="expo
 
 
 class Settings(Schema):
-    """The content of study.toml."""
+    """The content of study.toml. The drivers' hours are those of Regulation (EC) 561/2006."""
 
     format: Literal[1]
     name: Annotated[Text, Field(min_length=1, max_length=200)] = Field(title="Name")
@@ -48,7 +50,9 @@ class Settings(Schema):
     home_country: Code | None = Field(None, title="Home country")
     currency: Annotated[Text, Field(min_length=1, max_length=10)] = Field("EUR", title="Currency")
     payload_t: Payload | None = Field(
-        None, title="Truck payload (t)", description="Turns a toll per vehicle into a cost per tonne. Assumed 14 t."
+        None,
+        title="Truck payload (t)",
+        description="Tonnes per vehicle-km, empty running included. In place of the vehicles table's, which is 14 t.",
     )
     choice_model: Literal["logit"] = Field("logit", title="Choice model")
     calibrate_constants: bool = Field(
@@ -56,4 +60,16 @@ class Settings(Schema):
         title="Calibrate mode constants",
         description="Adjusts the constants of the choice table until the model gives the observed mode shares.",
     )
+    nearest_terminals: int = Field(
+        3, ge=1, le=10, title="Terminals to choose from", description="With networks: the best of the nearest so many."
+    )
+    max_connector_km: Annotated[Number, Field(ge=0, le=20_000)] = Field(
+        100.0,
+        title="Longest connector (km)",
+        description="With networks: how far a zone or terminal may be from a node.",
+    )
+    driving_before_break_h: Spell = Field(4.5, title="Driving before a break (h)")
+    break_h: Pause = Field(0.75, title="Break (h)")
+    daily_driving_h: Spell = Field(9.0, title="Driving in a day (h)")
+    daily_rest_h: Pause = Field(11.0, title="Daily rest (h)")
     parameters: Parameters = Parameters()

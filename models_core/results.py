@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from models_core.arrays import Floats
+from models_core.arrays import Floats, to_json
 from models_core.choice.protocol import ChoiceModel
+from models_core.impacts.benefit import Benefit
+from models_core.impacts.ledger import Impacts
+from models_core.impacts.traffic import Traffic
 from models_core.matrix import Matrix
+from models_core.supply.protocol import Supply
 
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """`tonnes` and `tonne_km` are (commodities, modes). `stranded_tonnes`, which no mode can carry, and
-    `transport_cost`, in the study's currency, are by commodity."""
+    """`tonnes` is (commodities, chains) and `tonne_km` (commodities, modes). `stranded_tonnes`, which no chain can
+    carry, and `transport_cost`, in the study's currency, are by commodity."""
 
     tonnes: Floats
     tonne_km: Floats
     stranded_tonnes: Floats
     transport_cost: Floats
-
-    @classmethod
-    def zeros(cls, commodities: int, modes: int) -> "Totals":
-        return cls(*np.zeros((2, commodities, modes)), *np.zeros((2, commodities)))
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Totals":
@@ -36,9 +36,9 @@ class Totals:
     def traded_tonnes(self) -> Floats:
         return self.tonnes.sum(axis=1) + self.stranded_tonnes
 
-    def summary(self, modes: tuple[str, ...]) -> dict[str, Any]:
+    def summary(self, chains: tuple[str, ...], modes: tuple[str, ...]) -> dict[str, Any]:
         return {
-            "tonnes": dict(zip(modes, self.tonnes.sum(axis=0).tolist(), strict=True)),
+            "tonnes": dict(zip(chains, self.tonnes.sum(axis=0).tolist(), strict=True)),
             "tonne_km": dict(zip(modes, self.tonne_km.sum(axis=0).tolist(), strict=True)),
             "traded_tonnes": float(self.traded_tonnes.sum()),
             "stranded_tonnes": float(self.stranded_tonnes.sum()),
@@ -48,17 +48,20 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Production-consumption flows, the legs that carry them, and their totals."""
+    """Production-consumption flows, the legs that carry them, their totals and impacts, and any network's traffic."""
 
     pc: Matrix
     od: Matrix
     totals: Totals
+    impacts: Impacts
+    traffic: Traffic | None
 
 
 @dataclass(frozen=True, eq=False)
 class Base:
     """A study with nothing changed. It depends on no scenario, so it is computed once."""
 
+    supply: Supply
     choice: ChoiceModel
     outcome: Outcome
     warnings: tuple[str, ...]
@@ -68,21 +71,26 @@ class Base:
 class Result:
     """`choice_only` is the scenario with trade held at the base: Transtools3's "logistics only"."""
 
+    chains: tuple[str, ...]
     base: Outcome
     scenario: Outcome
     choice_only: Totals
+    benefit: Benefit
     choice: ChoiceModel
+    recomputed_modes: tuple[str, ...]
     warnings: tuple[str, ...]
     seconds: Mapping[str, float]
 
     def summary(self) -> dict[str, Any]:
-        modes = self.scenario.od.modes
+        chains, modes, gains = self.chains, self.scenario.od.modes, self.benefit.by_commodity.sum(axis=0)
         return {
             # A solver that misses its tolerance raises, so a result exists only if all converged.
             "converged": True,
             "warnings": list(self.warnings),
             "seconds": {step: round(seconds, 4) for step, seconds in self.seconds.items()},
-            "base": self.base.totals.summary(modes),
-            "scenario": self.scenario.totals.summary(modes),
-            "choice_only": self.choice_only.summary(modes),
+            "base": self.base.totals.summary(chains, modes) | self.base.impacts.summary(modes),
+            "scenario": self.scenario.totals.summary(chains, modes) | self.scenario.impacts.summary(modes),
+            "choice_only": self.choice_only.summary(chains, modes),
+            "shipper_benefit": dict(zip(chains, to_json(gains), strict=True)),
+            "recomputed_modes": list(self.recomputed_modes),
         }

@@ -1,10 +1,12 @@
 """A scenario: an ordered list of changes on a study. It holds no data of its own."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from models_core.changes import Change
+from models_core.changes import BaseChange, Change
 from models_core.conditions import Conditions
 from models_core.errors import InputError, Problem, unknown
 from models_core.parameters import Parameters
@@ -37,9 +39,15 @@ class Scenario(Schema):
         inherited = {"changes": [*parent.changes, *self.changes], "parameters": self.parameters.over(parent.parameters)}
         return self.model_copy(update=inherited)
 
-    def conditions(self, study: Study) -> Conditions:
-        """Apply the changes in order. Raises an InputError naming each that does not fit the study."""
+    def conditions(self, study: Study, after: Sequence[BaseChange] = ()) -> Conditions:
+        """Apply the changes in order. Raises an InputError naming each that does not fit the study.
+
+        The changes in `after` come first, so that these can build on them; their own faults are passed over.
+        """
         conditions = Conditions(study)
+        for earlier in after:
+            with suppress(InputError):
+                earlier.apply(conditions, "An earlier change")
         problems = []
         for number, change in enumerate(self.changes, start=1):
             try:

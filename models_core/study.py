@@ -1,18 +1,24 @@
 """Everything that a run reads, checked and aligned on one list of zones, commodities and modes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from models_core.arrays import Bools, Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
+from models_core.countries import canonical_country
 from models_core.errors import InputError, unknown
 from models_core.matrix import Matrix
+from models_core.network.building import NetworkTables, Setting, build_network
+from models_core.network.chains import FERRY
+from models_core.network.infrastructure import Network
 from models_core.parameters import ASSUMED_PAYLOAD_T, Settings
+from models_core.supply.operation import Vehicle, for_load
 from models_core.zones import Zones
 
-USUAL_MODES = ("road", "rail", "waterway", "sea", "roro", "air")
+USUAL_MODES = ("road", "rail", "waterway", "sea", "roro", "air", FERRY)
 
 
 def ordered_modes(modes: Iterable[str]) -> tuple[str, ...]:
@@ -37,19 +43,25 @@ class GravityCoefficients:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`flows` measures tonnes and perhaps value; `service` measures distance_km, time_h and cost_per_t.
+    """Shippers choose among `chains`, whose legs go by `modes`. With a `service` table the two are the same;
+    otherwise there are `network_tables`.
 
-    `tolls` maps a mode and a country to the base toll per vehicle-km, in the study's currency.
+    `flows` measures tonnes and perhaps value; `service` measures distance_km, time_h and cost_per_t.
+    `vehicles` is keyed by mode and load type. `tolls` maps a mode and a country to the base toll per vehicle-km.
     `memberships` maps a trade bloc or currency to its countries in the base year. `mode_shares` is
-    (commodities, modes), NaN for a commodity with no observed shares. `warnings` come from reading the data.
+    (commodities, chains), NaN for a commodity with no observed shares. `warnings` come from reading the data.
     """
 
     settings: Settings
     zones: Zones
     commodities: tuple[str, ...]
     commodity_names: tuple[str, ...]
+    load_types: tuple[str, ...]
+    chains: tuple[str, ...]
     flows: Matrix
-    service: Matrix
+    service: Matrix | None = None
+    network_tables: NetworkTables | None = None
+    vehicles: Mapping[tuple[str, str], Vehicle] = field(default_factory=dict)
     indicators: Mapping[str, Floats] = field(default_factory=dict)
     choice: ChoiceCoefficients | None = None
     nests: Mapping[str, tuple[Nest, ...]] = field(default_factory=dict)
@@ -59,13 +71,55 @@ class Study:
     memberships: Mapping[str, frozenset[str]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def modes(self) -> tuple[str, ...]:
-        return self.service.modes
+        if self.network_tables is None:
+            return self.chains
+        return ordered_modes(["road", FERRY, *(mode for chain in self.network_tables.chains for mode in chain.modes)])
 
-    @property
-    def payload_t(self) -> float:
-        return self.settings.payload_t or ASSUMED_PAYLOAD_T
+    @cached_property
+    def main_modes(self) -> tuple[str, ...]:
+        """Of each chain."""
+        return tuple(chain.main_mode for chain in self.network_tables.chains) if self.network_tables else self.chains
+
+    @cached_property
+    def countries(self) -> tuple[str, ...]:
+        """Those of the zones, in their order, then those that only links cross."""
+        crossed = self.network_tables.countries if self.network_tables else set()
+        return (*self.zones.country_codes, *sorted(crossed.difference(self.zones.country_codes)))
+
+    @cached_property
+    def network_setting(self) -> Setting:
+        return Setting(self.zones, self.countries, self.settings.max_connector_km)
+
+    @cached_property
+    def network(self) -> Network:
+        if self.network_tables is None:
+            raise InputError("the study takes its level of service from a table, and has no network")
+        return build_network(self.network_tables, self.network_setting)
+
+    def vehicle(self, mode: str, load_type: str) -> Vehicle:
+        """A mode that the vehicles table does not know has a truck's payload, and nothing else."""
+        vehicle, truck_payload_t = for_load(self.vehicles, mode, load_type), self.settings.payload_t
+        if vehicle is None:
+            return Vehicle(truck_payload_t or ASSUMED_PAYLOAD_T)
+        return replace(vehicle, payload_t=truck_payload_t) if mode == "road" and truck_payload_t else vehicle
+
+    def select_chains(self, name: str) -> tuple[int, ...]:
+        """The chain of that name, and all whose main mode it is."""
+        both = zip(self.chains, self.main_modes, strict=True)
+        if not (positions := tuple(at for at, names in enumerate(both) if name in names)):
+            raise InputError(unknown("mode", name, [*self.chains, *self.main_modes]))
+        return positions
+
+    def select_countries(self, codes: Sequence[str] | None) -> Bools:
+        """A mask over `countries` and, last, the places that are in none. None selects all."""
+        selected = np.full(len(self.countries) + 1, codes is None)
+        for code in codes or ():
+            if canonical_country(code) not in self.countries:
+                raise InputError(unknown("country", code, self.countries))
+            selected[self.countries.index(canonical_country(code))] = True
+        return selected
 
     def mode_position(self, mode: str) -> int:
         if mode not in self.modes:

@@ -43,9 +43,8 @@ def splice_changes(
     changes[at : at + remove] = insert
     scenario.version += 1
     # Only what is new is checked, so that changes which the data have outdated can be mended one by one.
-    return _save(
-        scenario, scenario.own.to_record() | {"changes": changes}, [c for c in insert if c not in scenario.changes]
-    )
+    is_new = any(change not in scenario.changes for change in insert)
+    return _save(scenario, scenario.own.to_record() | {"changes": changes}, slice(at, at + is_new * len(insert)))
 
 
 def copy_scenario(scenario: Scenario) -> Scenario:
@@ -71,12 +70,14 @@ def _refresh(scenario: Scenario, version: int | None) -> None:
         raise ConflictError("Someone else saved this scenario after you opened it, so your edit was not applied.")
 
 
-def _save(scenario: Scenario, fields: Mapping[str, Any], to_check: list[dict[str, Any]] | None = None) -> Scenario:
+def _save(scenario: Scenario, fields: Mapping[str, Any], to_check: slice = slice(0, None)) -> Scenario:
     definition = core.Scenario.parse(fields)
-    checked = definition if to_check is None else core.Scenario.parse({"changes": to_check})
-    if checked.changes and (to_check is not None or checked.to_record()["changes"] != scenario.changes):
-        checked.conditions(core_study(current_versions(scenario.study)))
     _check_lineage(scenario)
+    checked = core.Scenario(changes=definition.changes[to_check])
+    if checked.changes and definition.to_record()["changes"] != scenario.changes:
+        inherited = scenario.parent.resolved.changes if scenario.parent else []
+        study = core_study(current_versions(scenario.study))
+        checked.conditions(study, inherited + definition.changes[: to_check.start])
     for field, value in definition.to_record().items():
         setattr(scenario, field, value)
     scenario.save()

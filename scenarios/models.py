@@ -43,6 +43,18 @@ class Scenario(models.Model):
         return [*self.parent.ancestors, self.parent] if self.parent else []
 
 
+class StoredTraffic(models.Model):
+    """The tables of a Traffic, each as Parquet."""
+
+    study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="+")
+    links = models.BinaryField()
+    terminals = models.BinaryField()
+    crossings = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"traffic {self.pk}"
+
+
 class StoredBase(models.Model):
     """A study's base, kept under the hash of its inputs and of the code, so that it is computed once."""
 
@@ -50,7 +62,9 @@ class StoredBase(models.Model):
     key = models.CharField(max_length=64)
     choice = models.JSONField()
     totals = models.JSONField()
+    impacts = models.JSONField()
     warnings = models.JSONField()
+    traffic = models.ForeignKey(StoredTraffic, null=True, on_delete=models.RESTRICT, related_name="+")
     pc = models.ForeignKey(StoredMatrix, on_delete=models.RESTRICT, related_name="+")
     od = models.ForeignKey(StoredMatrix, on_delete=models.RESTRICT, related_name="+")
 
@@ -73,6 +87,7 @@ class Run(Job):
     summary = models.JSONField(null=True)
     comparison = models.JSONField(null=True)
     base = models.ForeignKey(StoredBase, null=True, on_delete=models.RESTRICT, related_name="runs")
+    traffic = models.ForeignKey(StoredTraffic, null=True, on_delete=models.RESTRICT, related_name="+")
     pc = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
     od = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
 
@@ -96,3 +111,24 @@ class RunInput(models.Model):
 
     def __str__(self) -> str:
         return f"{self.dataset} in {self.run}"
+
+
+class LinkQuery(Job):
+    """Who uses some links in a run: the tonnes of each flow and chain that take them, in its base and its scenario."""
+
+    study = models.ForeignKey(Study, on_delete=models.CASCADE, related_name="+")
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="link_queries")
+    links = models.JSONField(help_text="Codes of links or of sets.")
+    base_users = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
+    users = models.ForeignKey(StoredMatrix, null=True, on_delete=models.RESTRICT, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"link query {self.pk}"
+
+    def work(self, progress: Progress) -> Publish:
+        from scenarios.computing import compute_link_query
+
+        return compute_link_query(self, progress)

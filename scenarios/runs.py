@@ -10,6 +10,7 @@ from django.db import transaction
 from dss.datasets.matrices import load_matrix
 from dss.datasets.models import StoredMatrix
 from dss.datasets.versions import CONTENT_FIELDS, core_study, current_versions, in_order, provenance_of, shapes_in
+from dss.formats.study.kinds import in_use
 from dss.jobs import lifecycle
 from dss.web.errors import ConflictError
 from dss.zoning.services import lock
@@ -18,8 +19,10 @@ from models_core.analysis.cells import CellFilter, CellPage, compare_cells
 from models_core.errors import InputError
 from models_core.matrix import Matrix
 from models_core.study import Study
-from scenarios.models import Run, Scenario
+from scenarios.bases import load_traffic
+from scenarios.models import Run, Scenario, StoredTraffic
 from scenarios.results.presentation import InputRecord, Presentation
+from scenarios.results.traffic import TrafficChange
 
 MAX_CELLS_PAGED = 1_000_000
 
@@ -44,14 +47,17 @@ def cancel_run(run: Run) -> None:
 @transaction.atomic
 def delete_run(run: Run) -> None:
     lifecycle.cancel(run)
-    matrices = StoredMatrix.objects.filter(pk__in=[run.pc_id, run.od_id])
+    answers = [pk for both in run.link_queries.values_list("base_users", "users") for pk in both]
+    matrices = StoredMatrix.objects.filter(pk__in=[run.pc_id, run.od_id, *answers])
+    traffic = StoredTraffic.objects.filter(pk__in=[run.traffic_id])
     run.delete()
     matrices.delete()
+    traffic.delete()
 
 
 def run_matrix(run: Run, name: str, of_base: bool = False) -> Matrix:
     """`name` is pc or od."""
-    _require_results(run)
+    require_results(run)
     return load_matrix(getattr(run.base if of_base else run, name))
 
 
@@ -73,17 +79,27 @@ def browse_cells(run: Run, study: Study, query: Mapping[str, Any], offset: int, 
 
 
 def present(run: Run) -> Presentation:
-    _require_results(run)
+    require_results(run)
+    used = in_use(run.inputs.values_list("kind", flat=True))
     inputs = [
         InputRecord(version.title, provenance_of(version), version.content_hash, version.version)
-        for version in in_order(run.inputs.defer(*CONTENT_FIELDS))
+        for version in in_order(run.inputs.filter(kind__in=used).defer(*CONTENT_FIELDS))
     ]
     assert run.summary is not None
     assert run.comparison is not None
     study, shapes = core_study(run.inputs.all()), shapes_in(run.inputs.all())
-    return Presentation(study, core.Scenario.parse(run.definition), run.summary, run.comparison, shapes, inputs)
+    scenario = core.Scenario.parse(run.definition)
+    return Presentation(study, scenario, run.summary, run.comparison, shapes, inputs, run_traffic(run))
 
 
-def _require_results(run: Run) -> None:
+def run_traffic(run: Run) -> TrafficChange | None:
+    """None for a study with no network."""
+    require_results(run)
+    if run.traffic is None or run.base is None or run.base.traffic is None:
+        return None
+    return TrafficChange(load_traffic(run.base.traffic), load_traffic(run.traffic))
+
+
+def require_results(run: Run) -> None:
     if run.summary is None:
         raise ConflictError(f"The run has no results: its status is {run.status}.")

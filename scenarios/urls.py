@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scenarios.pages import changes, runs, scenarios, studies
+from scenarios.pages import changes, networks, runs, scenarios, studies
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
@@ -10,6 +10,7 @@ urlpatterns = [
     path("studies/<slug:slug>/scenarios/new/", scenarios.scenario_new, name="scenario-new"),
     path("studies/<slug:slug>/scenarios/<int:parent_pk>/child/", scenarios.scenario_new, name="scenario-child"),
     path("studies/<slug:slug>/runs/", runs.runs, name="runs"),
+    path("studies/<slug:slug>/network/", networks.network, name="network"),
     path("scenarios/<int:pk>/", scenarios.scenario, name="scenario"),
     path("scenarios/<int:pk>/settings/", scenarios.scenario_settings, name="scenario-settings"),
     path("scenarios/<int:pk>/copy/", scenarios.scenario_copy, name="scenario-copy"),
@@ -22,4 +23,6 @@ urlpatterns = [
     path("runs/<int:pk>/cells/", runs.run_cells, name="run-cells"),
     path("runs/<int:pk>/cancel/", runs.run_cancel, name="run-cancel"),
     path("runs/<int:pk>/delete/", runs.run_delete, name="run-delete"),
+    path("runs/<int:pk>/link-queries/", networks.link_query_start, name="link-query-start"),
+    path("link-queries/<int:pk>/", networks.link_query, name="link-query"),
 ]

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.networks import write_network
 from tests.studies import write_study
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -23,6 +24,11 @@ def reference_data():
 @pytest.fixture
 def three_zones(tmp_path):
     return write_study(tmp_path / "three-zones")
+
+
+@pytest.fixture
+def network_study(tmp_path):
+    return write_network(tmp_path / "network")
 
 
 def pytest_addoption(parser):

@@ -14,6 +14,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="where to write the results")
     parser.add_argument("--format", choices=("csv", "parquet", "omx"), default="csv", help="of the matrices")
+    parser.add_argument(
+        "--link",
+        metavar="CODE",
+        action="append",
+        default=[],
+        help="list the flows that use this link or set of links in link-users.csv; repeat for more",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -27,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
         shown.add(step)
 
     finished = run_from_files(arguments.study, arguments.scenario, progress)
-    finished.write(arguments.out, arguments.format)
+    finished.write(arguments.out, arguments.format, arguments.link)
     for warning in finished.summary["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     print(finished.headline)

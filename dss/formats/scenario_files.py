@@ -28,7 +28,7 @@ class ScenarioFile:
         if self.parent:
             self.parent.check_against(study)
         with self.document.locating_faults():
-            self.own.conditions(study)
+            self.own.conditions(study, self.parent.scenario.changes if self.parent else ())
 
 
 def read_scenario(

@@ -18,8 +18,9 @@ MODE_COLOURS = {
     "sea": "#56B4E9",
     "roro": "#CC79A7",
     "air": "#E69F00",
+    "ferry": "#7A5C99",
 }
-SPARE_COLOURS = ("#332288", "#999933", "#882255", "#117733", "#777777", "#AA4499")
+SPARE_COLOURS = ("#332288", "#999933", "#882255", "#117733", "#777777", "#AA4499", "#44AA99", "#661100", "#6699CC")
 FALL_TO_RISE = [[0, "#8C510A"], [0.25, "#D8B365"], [0.5, "#F4F4F0"], [0.75, "#5AB4AC"], [1, "#01665E"]]
 LOW_TO_HIGH = [[0, "#EEF3F7"], [0.5, "#6BA3C8"], [1, "#0B3C5D"]]
 
@@ -42,10 +43,12 @@ def mode_colours(modes: Sequence[str]) -> dict[str, str]:
     return {mode: MODE_COLOURS.get(mode) or next(spare) for mode in modes}
 
 
-def share_bars(rows: Mapping[str, Sequence[float]], modes: Sequence[str], unit: str) -> Figure:
+def share_bars(
+    rows: Mapping[str, Sequence[float]], modes: Sequence[str], unit: str, colours: Mapping[str, str] | None = None
+) -> Figure:
     """One stacked bar for each row, as percentages of that row's total."""
     traces = []
-    for position, (mode, colour) in enumerate(mode_colours(modes).items()):
+    for position, (mode, colour) in enumerate((colours or mode_colours(modes)).items()):
         shares = [100 * values[position] / (sum(values) or 1) for values in rows.values()]
         traces.append(
             {

@@ -32,6 +32,16 @@ class Picker(forms.SelectMultiple):
         return False
 
 
+class LinesField(forms.Field):
+    """A list of codes, one to a line."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> list[str]:
+        return [line.strip() for line in (value or "").splitlines() if line.strip()]
+
+
 class PlainForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -85,6 +95,10 @@ def _field(name: str, info: FieldInfo, options: Mapping[str, Options], current: 
     common["initial"] = None if required else info.default
     choices = list(options.get(extra.get("x-choices", name), ()))
 
+    if on_map := {"data-map": extra["x-map"]} if "x-map" in extra else None:
+        if _is_list(info.annotation):
+            return LinesField(widget=forms.Textarea({"rows": 4} | on_map), **common)
+        return forms.CharField(widget=forms.TextInput(on_map), **common)
     if _is_list(info.annotation):
         # A file may spell a code otherwise than the list does; offering it too keeps an edit from dropping it.
         offered = {value for key, label in choices for value, _ in (label if isinstance(label, list) else [(key, 0)])}

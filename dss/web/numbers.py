@@ -1,5 +1,6 @@
 """How numbers are written for people."""
 
+from collections.abc import Iterable
 from math import floor, isfinite, log10
 
 MINUS = "\N{MINUS SIGN}"
@@ -22,6 +23,12 @@ def rounded(value: float, digits: int = 3) -> str:
 def quantity(value: float, unit: str) -> str:
     divisor, word = scale_for(value)
     return f"{rounded(value / divisor)} {word}{unit}".strip()
+
+
+def total(values: Iterable[float | None]) -> float | None:
+    """None, for "not known", if any part is."""
+    parts = list(values)
+    return None if None in parts else sum(part for part in parts if part)
 
 
 def signed(text: str, value: float) -> str:

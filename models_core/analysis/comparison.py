@@ -30,10 +30,12 @@ def compare_with_base(result: Result) -> dict[str, Any]:
     return {
         "zones": list(base.od.zones),
         "commodities": list(base.od.commodities),
+        "chains": list(result.chains),
         "modes": list(base.od.modes),
         "base": _outcome(base),
         "scenario": _outcome(scenario),
         "choice_only": {"totals": result.choice_only.to_record()},
+        "shipper_benefit": result.benefit.to_record(),
         "choice_coefficients": result.choice.to_record(),
         "largest_changes": {"pc": _largest(base.pc, scenario.pc), "od": _largest(base.od, scenario.od)},
     }
@@ -42,6 +44,7 @@ def compare_with_base(result: Result) -> dict[str, Any]:
 def _outcome(outcome: Outcome) -> dict[str, Any]:
     return {
         "totals": outcome.totals.to_record(),
+        "impacts": outcome.impacts.to_record(),
         "zone_trade": tonnes_by_zone(outcome.pc)[0].tolist(),
         "zone_tonnes_by_mode": tonnes_by_zone(outcome.od).tolist(),
     }

@@ -9,7 +9,9 @@ import numpy as np
 from models_core.arrays import Floats
 from models_core.supply.service import Service
 
-TERMS = ("constant", "cost", "time")
+ACCESS_INDICATORS = ("rail_access", "waterway_access")
+TRAITS = ("value_density", *ACCESS_INDICATORS)
+TERMS = ("constant", "cost", "time", *TRAITS)
 
 
 @dataclass(frozen=True)
@@ -22,26 +24,31 @@ class Nest:
 
 @dataclass(frozen=True, eq=False)
 class ChoiceCoefficients:
-    """Each array is (commodities, modes), NaN for a mode that the commodity never has."""
+    """`terms` is (TERMS, commodities, chains), NaN for a chain that the commodity never has."""
 
-    constant: Floats
-    cost: Floats
-    time: Floats
+    terms: Floats
 
     @classmethod
     def from_rows(
-        cls, rows: Iterable[Mapping[str, Any]], commodities: Sequence[str], modes: Sequence[str]
+        cls, rows: Iterable[Mapping[str, Any]], commodities: Sequence[str], chains: Sequence[str]
     ) -> "ChoiceCoefficients":
-        terms = np.full((len(TERMS), len(commodities), len(modes)), np.nan)
+        terms = np.full((len(TERMS), len(commodities), len(chains)), np.nan)
         for row in rows:
-            terms[:, commodities.index(row["commodity"]), modes.index(row["mode"])] = [row[term] for term in TERMS]
-        return cls(*terms)
+            values = np.nan_to_num([row.get(term, 0.0) for term in TERMS])
+            terms[:, commodities.index(row["commodity"]), chains.index(row["mode"])] = values
+        return cls(terms)
 
-    def utilities(self, commodity: int, service: Service) -> Floats:
-        return linear_utilities(self.constant[commodity], self.cost[commodity], self.time[commodity], service)
+    def traits_used(self, commodity: int | slice = slice(None)) -> tuple[str, ...]:
+        return tuple(name for name in TRAITS if np.nan_to_num(self.terms[TERMS.index(name), commodity]).any())
 
 
-def linear_utilities(constant: Floats, cost: Floats, time: Floats, service: Service) -> Floats:
-    """constant + cost x cost_per_t + time x time_h, as (modes, pairs); minus infinity where unavailable."""
-    utilities = constant[:, None] + cost[:, None] * service.cost_per_t + time[:, None] * service.time_h
+def linear_utilities(terms: Floats, service: Service) -> Floats:
+    """constant + cost x cost_per_t + time x time_h + each trait's term, from (TERMS, chains) to (chains, pairs).
+
+    Minus infinity where unavailable.
+    """
+    constant, cost, time = terms[:3, :, None]
+    utilities = constant + cost * service.cost_per_t + time * service.time_h
+    if service.traits is not None:
+        utilities += terms[3:].T @ service.traits
     return np.fmax(utilities, -np.inf, out=utilities)

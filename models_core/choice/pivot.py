@@ -7,21 +7,29 @@ import numpy as np
 
 from models_core.arrays import Floats
 from models_core.choice.coefficients import Nest
-from models_core.choice.logit import Choice, nested_logit, utilities_behind
+from models_core.choice.logit import nested_logit, utilities_behind
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The new shares, the modelled base logsum, and LS' - LS, which is zero for a case with no mode before or after."""
+    """The new shares, the modelled base logsum, and LS' - LS, which is zero for a case with no mode before or after.
+
+    `logsum_parts` divides LS' - LS among the modes whose change caused it.
+    """
 
     shares: Floats
     base_logsum: Floats
     logsum_change: Floats
+    logsum_parts: Floats
 
 
 def modelled_response(before: Floats, after: Floats, nests: Sequence[Nest] = ()) -> Response:
     """The logit as it is, for flows with no observed modes."""
-    return _between(nested_logit(before, nests), nested_logit(after, nests))
+    base, new = nested_logit(before, nests), nested_logit(after, nests)
+    served = np.isfinite(base.logsum) & np.isfinite(new.logsum)
+    change = np.subtract(new.logsum, base.logsum, out=np.zeros_like(base.logsum), where=served)
+    shares = new.shares
+    return Response(shares, base.logsum, change, _parts(change, before, after, base.shares, shares))
 
 
 def pivoted_response(
@@ -39,7 +47,8 @@ def pivoted_response(
         pivoted = np.where(was_open, utilities_behind(log_blend, nests) + (after - before), after - base.logsum)
     moved = nested_logit(np.where(is_open, pivoted, -np.inf), nests)
 
-    shares = np.maximum(0, observed + moved.shares - np.exp(log_blend)) * is_open
+    blend, moved_blend = np.exp(log_blend), moved.shares
+    shares = np.maximum(0, observed + moved_blend - blend) * is_open
     total = shares.sum(axis=0)
     shares /= np.where(total > 0, total, 1)
     logsum_change = moved.logsum
@@ -49,10 +58,15 @@ def pivoted_response(
     if lost.any():
         plain = modelled_response(before[:, lost], after[:, lost], nests)
         shares[:, lost], logsum_change[lost] = plain.shares, plain.logsum_change
-    return Response(shares, base.logsum, logsum_change)
+    return Response(shares, base.logsum, logsum_change, _parts(logsum_change, before, after, blend, moved_blend))
 
 
-def _between(base: Choice, new: Choice) -> Response:
-    served = np.isfinite(base.logsum) & np.isfinite(new.logsum)
-    change = np.subtract(new.logsum, base.logsum, out=np.zeros_like(base.logsum), where=served)
-    return Response(new.shares, base.logsum, change)
+def _parts(logsum_change: Floats, before: Floats, after: Floats, old_shares: Floats, new_shares: Floats) -> Floats:
+    """Each mode has its change in utility times its mean share. What that leaves of the logsum's change goes to the
+    modes that opened, closed or changed, as their shares moved."""
+    both = (before > -np.inf) & (after > -np.inf)
+    step = np.subtract(after, before, out=np.zeros_like(before), where=both)
+    parts = step * (old_shares + new_shares) / 2
+    weights = np.abs(new_shares - old_shares) * np.where(both, np.abs(step), 1)
+    total = weights.sum(axis=0)
+    return parts + weights / np.where(total > 0, total, 1) * (logsum_change - parts.sum(axis=0))

@@ -5,15 +5,21 @@ from typing import Any, Protocol, Self
 
 from models_core.arrays import Floats
 from models_core.choice.pivot import Response
+from models_core.matrix import Block
 from models_core.study import Study
 from models_core.supply.service import Service
 
+BaseService = Callable[[int, Block], Service]
+"""The base service on the flows of a commodity."""
+
 
 class ChoiceModel(Protocol):
-    """A model fitted to one study. Arrays are (modes, pairs), for one commodity at a time."""
+    """A model fitted to one study. Arrays are (chains, pairs), for one commodity at a time."""
 
     @classmethod
-    def fit(cls, study: Study, warn: Callable[[str], None], progress: Callable[[float], None]) -> Self:
+    def fit(
+        cls, study: Study, base_service: BaseService, warn: Callable[[str], None], progress: Callable[[float], None]
+    ) -> Self:
         """Take, estimate or calibrate the coefficients."""
 
     @classmethod
@@ -25,6 +31,9 @@ class ChoiceModel(Protocol):
 
     def shares(self, commodity: int, service: Service) -> Floats:
         """Modelled shares; all zero for a pair with no mode."""
+
+    def money_per_utility(self, commodity: int) -> Floats:
+        """By chain: what a unit of utility is worth for one tonne, or NaN if cost plays no part in the choice."""
 
     def respond(
         self, commodity: int, before: Service, after: Service, observed: Floats | None, modelled_weight: float

@@ -6,20 +6,29 @@ from typing import Protocol
 import numpy as np
 
 from models_core.arrays import Bools, Floats, Ints
-from models_core.matrix import Block
 
 SERVICE_MEASURES = ("distance_km", "time_h", "cost_per_t")
 
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """`values` is (SERVICE_MEASURES, modes, pairs). NaN, in all three measures, is the one mark of "unavailable"."""
+    """`values` is (SERVICE_MEASURES, chains, pairs). NaN, in all three measures, is the one mark of "unavailable".
+
+    `traits` is (TRAITS, pairs), for a study whose utilities use them.
+    """
 
     values: Floats
+    traits: Floats | None = None
 
-    @classmethod
-    def on_pairs(cls, block: Block, pairs: Ints) -> "Service":
-        return cls(block.at(pairs, np.nan))
+    def at(self, slots: Ints | slice) -> "Service":
+        return Service(self.values[..., slots], None if self.traits is None else self.traits[:, slots])
+
+    def differs_from(self, other: "Service") -> Bools:
+        """By pair."""
+        # Two NaNs differ from each other, so the comparisons are written to be false for them.
+        moved = (self.values < other.values) | (self.values > other.values)
+        differs = moved.any(axis=(0, 1)) | (self.available != other.available).any(axis=0)
+        return differs if self.traits is None else differs | (self.traits != other.traits).any(axis=0)
 
     @property
     def distance_km(self) -> Floats:
@@ -40,9 +49,9 @@ class Service:
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """Where an edit applies: masks over zones and commodities."""
+    """Where an edit applies: positions of chains, and masks over zones and commodities."""
 
-    mode: int
+    chains: tuple[int, ...]
     origins: Bools
     destinations: Bools
     commodities: Bools
@@ -70,34 +79,46 @@ class Scale:
 
     def apply(self, service: Service, commodity: int, origins: Ints, destinations: Ints) -> Bools:
         covered = self.scope.covers(commodity, origins, destinations)
-        row = service.values[SERVICE_MEASURES.index(self.measure), self.scope.mode]
-        row[covered] *= self.factor
-        return covered & ~np.isnan(row)
+        for chain in self.scope.chains:
+            service.values[SERVICE_MEASURES.index(self.measure), chain][covered] *= self.factor
+        return covered & _any_open(service, self.scope.chains)
 
 
 @dataclass(frozen=True, eq=False)
 class Replace:
-    """Set all three measures, which opens a mode; or close it with NaN."""
+    """Set all three measures, which opens a chain; or close it with NaN."""
 
     scope: Scope
     levels: tuple[float, float, float]
 
     def apply(self, service: Service, commodity: int, origins: Ints, destinations: Ints) -> Bools:
         covered = self.scope.covers(commodity, origins, destinations)
-        was_open = ~np.isnan(service.cost_per_t[self.scope.mode])
-        service.values[:, self.scope.mode, covered] = np.array(self.levels)[:, None]
+        was_open = _any_open(service, self.scope.chains)
+        for chain in self.scope.chains:
+            service.values[:, chain, covered] = np.array(self.levels)[:, None]
         return covered & (was_open | ~np.isnan(self.levels[0]))
 
 
 @dataclass(frozen=True, eq=False)
-class Charge:
-    """Add a charge per tonne-km, given by zone. Half of a trip's kilometres are charged at each end's rate."""
+class Reprice:
+    """Swap one surcharge per tonne-km for another, each (commodities, zones), and multiply the rest of the cost.
+
+    Half of a trip's kilometres are charged at each end's rate.
+    """
 
     mode: int
-    per_tonne_km: Floats
+    before: Floats
+    after: Floats
+    factor: float
 
     def apply(self, service: Service, commodity: int, origins: Ints, destinations: Ints) -> Bools:
-        rate = (self.per_tonne_km[origins] + self.per_tonne_km[destinations]) / 2
+        by_zone = self.after[commodity] - self.before[commodity] * self.factor
+        rate = (by_zone[origins] + by_zone[destinations]) / 2
         cost = service.cost_per_t[self.mode]
+        cost *= self.factor
         cost += rate * service.distance_km[self.mode]
-        return (rate != 0) & ~np.isnan(cost)
+        return ((rate != 0) | (self.factor != 1)) & ~np.isnan(cost)
+
+
+def _any_open(service: Service, chains: tuple[int, ...]) -> Bools:
+    return np.logical_or.reduce(~np.isnan(service.cost_per_t[list(chains)]))

@@ -98,13 +98,13 @@ def _drivers(conditions: Conditions, origins: Ints, destinations: Ints) -> Float
 def _warn_of_limits(inputs: TradeInputs) -> None:
     conditions = inputs.conditions
     gravity = {code: inputs.study.gravity[code] for code in inputs.study.commodities}
-    if conditions.service_edits and any(c.logsum_is_published for c in gravity.values()):
+    if conditions.alters_service and any(c.logsum_is_published for c in gravity.values()):
         inputs.warn(
             "The published Transtools3 logsum coefficients (gamma) belong to the scale of that project's own choice "
             "model, and are paired here with another. The change in trade may be too large or too small; the shift "
             "between modes does not depend on them."
         )
-    if conditions.service_edits and inputs.parameters.gravity_formula == "linear":
+    if conditions.alters_service and inputs.parameters.gravity_formula == "linear":
         inputs.warn(
             "The linear formula takes a percentage of the logsum, which depends on an arbitrary zero of utility."
         )

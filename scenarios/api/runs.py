@@ -1,3 +1,5 @@
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, get_args
 
 from django.http import FileResponse
@@ -16,10 +18,21 @@ from dss.jobs.models import Status
 from dss.web.api import DownloadView, Pagination, RefusalSerializer, download, id_field, validated
 from dss.zoning.access import fetch
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
-from models_core.analysis.cells import Order
+from models_core.analysis.cells import CellPage, Order
 from scenarios.models import Run, Scenario
+from scenarios.results.presentation import TABLE_TITLES
 from scenarios.results.report import render_report
-from scenarios.runs import MAX_CELLS_PAGED, browse_cells, cancel_run, delete_run, present, run_matrix, start_run
+from scenarios.results.traffic import largest_changes_first, require_network
+from scenarios.runs import (
+    MAX_CELLS_PAGED,
+    browse_cells,
+    cancel_run,
+    delete_run,
+    present,
+    run_matrix,
+    run_traffic,
+    start_run,
+)
 
 FILE = {(200, "*/*"): OpenApiTypes.BINARY, 409: RefusalSerializer}
 
@@ -51,15 +64,18 @@ def _codes(meaning: str) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), required=False, help_text=f"{meaning} Repeat for more.")
 
 
-class CellQuery(serializers.Serializer[Any]):
+class PageQuery(serializers.Serializer[Any]):
+    page = serializers.IntegerField(min_value=1, default=1)
+    page_size = serializers.IntegerField(min_value=1, max_value=Pagination.max_page_size, default=Pagination.page_size)
+
+
+class CellQuery(PageQuery):
     matrix = serializers.ChoiceField(["od", "pc"], default="od")
     order = serializers.ChoiceField(get_args(Order), default="change")
     origins = _codes("A zone, region or country.")
     destinations = _codes("A zone, region or country.")
     commodities = _codes("A commodity.")
     modes = _codes("A mode, for od.")
-    page = serializers.IntegerField(min_value=1, default=1)
-    page_size = serializers.IntegerField(min_value=1, max_value=Pagination.max_page_size, default=Pagination.page_size)
 
 
 class CellSerializer(serializers.Serializer[Any]):
@@ -77,6 +93,15 @@ class CellPageSerializer(serializers.Serializer[Any]):
     base_tonnes = serializers.FloatField(help_text="Over all pages.")
     scenario_tonnes = serializers.FloatField(help_text="Over all pages.")
     results = CellSerializer(many=True)
+
+
+def cell_page(request: Request, query: Mapping[str, Any], cells_at: Callable[[int, int], CellPage]) -> Response:
+    """`cells_at` takes an offset and a limit."""
+    end = query["page"] * query["page_size"]
+    cells = cells_at(end - query["page_size"], query["page_size"])
+    has_next = end < min(cells.count, MAX_CELLS_PAGED)
+    following = replace_query_param(request.build_absolute_uri(), "page", query["page"] + 1) if has_next else None
+    return Response(CellPageSerializer({**vars(cells), "next": following, "results": cells.rows}).data)
 
 
 @extend_schema_view(list=extend_schema(parameters=[RunFilter]))
@@ -117,11 +142,16 @@ class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnlyVi
     def cells(self, request: Request, pk: int) -> Response:
         """The matrix browser: cells beside the base's, filtered and ranked."""
         run, query = self.get_object(), validated(CellQuery, request.query_params)
-        end = query["page"] * query["page_size"]
-        cells = browse_cells(run, core_study(run.inputs.all()), query, end - query["page_size"], query["page_size"])
-        has_next = end < min(cells.count, MAX_CELLS_PAGED)
-        following = replace_query_param(request.build_absolute_uri(), "page", query["page"] + 1) if has_next else None
-        return Response(CellPageSerializer({**vars(cells), "next": following, "results": cells.rows}).data)
+        return cell_page(request, query, partial(browse_cells, run, core_study(run.inputs.all()), query))
+
+    @extend_schema(responses={200: OpenApiTypes.OBJECT, 400: RefusalSerializer, 409: RefusalSerializer})
+    @action(detail=True)
+    def traffic(self, request: Request, pk: int) -> Response:
+        """On a network: every crossing of a set of links, every terminal in use, and the links that change most."""
+        traffic = require_network(run_traffic(self.get_object()))
+        links = largest_changes_first(traffic.links).head(Pagination.max_page_size)
+        tables = {"crossings": traffic.crossings, "terminals": traffic.terminals, "links": links}
+        return Response({name: table.to_dict("records") for name, table in tables.items()})
 
 
 class ReportDownload(DownloadView):
@@ -133,16 +163,17 @@ class ReportDownload(DownloadView):
         return download(f"run {pk} report", "html", "text/html; charset=utf-8", lambda file: file.write(content))
 
 
-class TotalsDownload(DownloadView):
+class TableDownload(DownloadView):
     @extend_schema(responses=FILE)
-    def get(self, request: Request, pk: int) -> FileResponse:
-        """Tonnes and tonne-km by commodity and mode, in the base and the scenario."""
-        table = present(fetch(request, Run.objects.all(), pk=pk)).totals_table()
+    def get(self, request: Request, pk: int, results: str) -> FileResponse:
+        """Base beside scenario: totals or impacts, and on a network link-flows, terminal-flows or crossings."""
+        result = present(fetch(request, Run.objects.all(), pk=pk))
+        content = (result if results in TABLE_TITLES else require_network(result.traffic)).tables()[results]
         return download(
-            f"run {pk} totals",
+            f"run {pk} {results}",
             "csv",
             CONTENT_TYPES["csv"],
-            lambda file: write_table([table], file, "csv", for_spreadsheet=True),
+            lambda file: write_table([content], file, "csv", for_spreadsheet=True),
         )
 
 

@@ -5,12 +5,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from dss.datasets.versions import core_study, current_versions
+from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.web.errors import ConflictError
 from dss.web.forms import SchemaForm
+from dss.web.network_maps import infrastructure_map
 from dss.zoning.models import Role
 from models_core.changes import CHANGE_KINDS
+from models_core.changes.links import NetworkChange
 from models_core.errors import InputError
+from models_core.scenario import Scenario
 from scenarios.editing import splice_changes
 from scenarios.pages.options import study_options
 from scenarios.pages.scenarios import fetch_scenario, version_sent
@@ -41,6 +44,10 @@ def change_form(request: HttpRequest, pk: int, kind: str | None = None, position
             return redirect("scenario", pk)
     context = {"study": scenario.study, "tab": "scenarios", "scenario": scenario, "form": form, "version": version}
     about = {"kind": kind, "position": position, "title": CHANGE_KINDS[kind].title, "lead": CHANGE_KINDS[kind].__doc__}
+    if issubclass(CHANGE_KINDS[kind], NetworkChange) and inputs.network_tables:
+        earlier = (scenario.parent.resolved.changes if scenario.parent else []) + scenario.own.changes[:position]
+        network = Scenario().conditions(inputs, earlier).network
+        context["figure"] = infrastructure_map(inputs, shapes_in(current_versions(scenario.study)), network)
     return render(request, "scenarios/change.html", context | about | {"currency": inputs.settings.currency})
 
 

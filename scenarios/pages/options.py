@@ -3,6 +3,7 @@
 from dss.web.forms import Options
 from models_core.changes import indicator_names
 from models_core.countries import country_name
+from models_core.network.chains import LINK_MODES, TERMINAL_MODES
 from models_core.study import Study
 
 
@@ -11,13 +12,20 @@ def study_options(study: Study) -> dict[str, Options]:
     names = {"zone": dict(zip(zones.codes, zones.names, strict=True))}
     names["country"] = {code: country_name(code) for code in zones.country_codes}
 
+    def with_codes(named: dict[str, str]) -> list[tuple[str, str]]:
+        in_order = sorted((name, code) for code, name in named.items())
+        return [(code, code if name == code else f"{name} ({code})") for name, code in in_order]
+
     def labelled(level: str) -> list[tuple[str, str]]:
-        named = sorted((names.get(level, {}).get(code, code), code) for code in zones.members[level])
-        return [(code, code if name == code else f"{name} ({code})") for name, code in named]
+        return with_codes({code: names.get(level, {}).get(code, code) for code in zones.members[level]})
 
     headings = {"group": "Groups", "country": "Countries", "region": "Regions", "zone": "Zones"}
     return {
         "modes": [(mode, mode) for mode in study.modes],
+        "chains": [(name, name) for name in dict.fromkeys([*study.main_modes, *study.chains])],
+        "link_modes": [(mode, mode) for mode in study.modes if mode in LINK_MODES and mode != "roro"],
+        "terminal_modes": [(mode, mode) for mode in study.modes if mode in TERMINAL_MODES],
+        "territories": with_codes({code: country_name(code) for code in study.countries}),
         "commodities": list(zip(study.commodities, study.commodity_names, strict=True)),
         "countries": labelled("country"),
         "indicators": [(name, "GDP" if name == "gdp" else name) for name in indicator_names(study)],

@@ -1,5 +1,6 @@
 """The scenario as a whole: its page, its settings, copying and deleting."""
 
+from collections import defaultdict
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from dss.datasets.versions import core_study, current_versions
+from dss.datasets.versions import core_study, current_versions, load_version
 from dss.web.errors import ConflictError
 from dss.web.forms import PlainForm, SchemaForm
 from dss.zoning.access import fetch, fetch_study
@@ -51,15 +52,19 @@ def version_sent(request: HttpRequest) -> int:
 
 def scenario(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = fetch_scenario(request, pk)
-    inputs = core_study(current_versions(scenario.study))
+    versions, kinds, faults = current_versions(scenario.study), defaultdict(list), []
+    currency = load_version(versions.get(kind="settings")).content["currency"]
     try:
+        inputs = core_study(versions)
+        for kind, schema in CHANGE_KINDS.items():
+            if schema.suits(inputs):
+                kinds[schema.heading].append((kind, schema.title, schema.__doc__))
         scenario.resolved.runnable_conditions(inputs)
-        faults = []
     except InputError as error:
         faults = str(error).splitlines()
 
     def sentences(owner: Scenario) -> list[str]:
-        return [change.describe(inputs.settings.currency) for change in owner.own.changes]
+        return [change.describe(currency) for change in owner.own.changes]
 
     inherited = [(ancestor, sentence) for ancestor in scenario.ancestors for sentence in sentences(ancestor)]
     context = {
@@ -69,7 +74,7 @@ def scenario(request: HttpRequest, pk: int) -> HttpResponse:
         "trade_model": TRADE_MODELS[scenario.trade_model],
         "inherited": inherited,
         "changes": sentences(scenario),
-        "kinds": [(kind, schema.title, schema.__doc__) for kind, schema in CHANGE_KINDS.items()],
+        "kinds": dict(kinds),
         "faults": faults,
         "runs": scenario.runs.defer("comparison")[:10],
     }

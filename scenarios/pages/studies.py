@@ -71,8 +71,8 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         "scenarios": study.scenarios.select_related("parent"),
     }
     if totals["by_mode"]:
-        by_mode = [totals["by_mode"].get(mode, 0) for mode in inputs.modes]
-        context["split_figure"] = charts.share_bars({"": by_mode}, inputs.modes, "tonnes")
+        by_mode = [totals["by_mode"].get(mode, 0) for mode in inputs.chains]
+        context["split_figure"] = charts.share_bars({"": by_mode}, inputs.chains, "tonnes")
     return render(request, "studies/overview.html", context)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,18 @@ import pandas as pd
 from dss.formats.scenario_files import scenario_to_toml
 from dss.formats.study.datasets import Provenance
 from dss.web import charts
-from dss.web.numbers import percent_change, percent_text, quantity
+from models_core.choice.coefficients import TERMS, TRAITS
 from models_core.parameters import DEFAULT_PARAMETERS, Parameters
 from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.trade import TRADE_MODELS
+from scenarios.results.impacts import ImpactChange
+from scenarios.results.layers import change_layer
+from scenarios.results.traffic import TrafficChange
 from scenarios.results.wording import headline
 
-# One extreme zone must not wash out the colours of the rest.
-MAP_SCALE_PERCENTILE = 95
+TABLE_TITLES = {"totals": "Totals by commodity and mode", "impacts": "Impacts by commodity, zone and country"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Presentation:
     comparison: Mapping[str, Any]
     shapes: Mapping[str, Any] | None
     inputs: Sequence[InputRecord]
+    traffic: TrafficChange | None
 
     @property
     def headline(self) -> str:
@@ -68,26 +72,45 @@ class Presentation:
         return scenario_to_toml(self.scenario)
 
     @property
+    def traits(self) -> list[str]:
+        return [name for name in TRAITS if any(name in row for row in self.comparison["choice_coefficients"])]
+
+    @property
+    def coefficients(self) -> list[tuple[str, str, list[float]]]:
+        rows = self.comparison["choice_coefficients"]
+        return [(row["commodity"], row["mode"], [row[term] for term in TERMS if term in row]) for row in rows]
+
+    @cached_property
+    def impacts(self) -> ImpactChange:
+        return ImpactChange(self.study, self.comparison)
+
+    @property
+    def chains(self) -> list[dict[str, Any]]:
+        return self._in_use("tonnes", self.study.chains)
+
+    @property
     def modes(self) -> list[dict[str, Any]]:
-        """For each mode, its tonnes and tonne-km in the base, the scenario, and the scenario with trade held."""
-        return [
-            {"name": mode, "colour": colour}
-            | {
-                measure: {case: self.summary[case][measure][mode] for case in ("base", "scenario", "choice_only")}
-                for measure in ("tonnes", "tonne_km")
-            }
-            for mode, colour in charts.mode_colours(self.study.modes).items()
+        return self._in_use("tonne_km", self.study.modes)
+
+    def _in_use(self, measure: str, names: Sequence[str]) -> list[dict[str, Any]]:
+        """The measure in the base, the scenario and the scenario with trade held, for each name that has any."""
+        rows = [
+            {"name": name, "colour": colour, "position": position}
+            | {case: self.summary[case][measure][name] for case in ("base", "scenario", "choice_only")}
+            for position, (name, colour) in enumerate(charts.mode_colours(names).items())
         ]
+        return [row for row in rows if row["base"] or row["scenario"]]
 
     @property
     def commodities(self) -> list[dict[str, Any]]:
         base, scenario = (Totals.from_record(self.comparison[case]["totals"]) for case in ("base", "scenario"))
+        modes = [mode["position"] for mode in self.modes]
         return [
             {
                 "name": name,
                 "base": float(base.traded_tonnes[at]),
                 "scenario": float(scenario.traded_tonnes[at]),
-                "tonne_km": list(zip(base.tonne_km[at].tolist(), scenario.tonne_km[at].tolist(), strict=True)),
+                "tonne_km": [(float(base.tonne_km[at, mode]), float(scenario.tonne_km[at, mode])) for mode in modes],
             }
             for at, name in enumerate(self.study.commodity_names)
         ]
@@ -101,38 +124,53 @@ class Presentation:
         return with_names(self.comparison["largest_changes"]["pc"], self.study)
 
     @property
-    def mode_split_figure(self) -> charts.Figure:
-        rows = {
-            f"{title}, {case}": [self.summary[case][measure][mode] for mode in self.study.modes]
-            for measure, title in (("tonne_km", "Tonne-km"), ("tonnes", "Tonnes"))
-            for case in ("base", "scenario")
-        }
-        return charts.share_bars(rows, self.study.modes, "the total")
+    def splits(self) -> list[dict[str, Any]]:
+        door_to_door = "Tonnes by chain, door to door" if self.study.network_tables else "Tonnes by mode"
+        return [_split("Tonne-km by mode", "tonne-km", self.modes), _split(door_to_door, "tonnes", self.chains)]
+
+    @property
+    def network_figure(self) -> charts.Figure | None:
+        return self.traffic.figure(self.study, self.shapes) if self.traffic else None
 
     @property
     def map_figure(self) -> charts.Figure:
         base, scenario = self.comparison["base"], self.comparison["scenario"]
         by_mode = zip(self.study.modes, base["zone_tonnes_by_mode"], scenario["zone_tonnes_by_mode"], strict=True)
-        layers = [_change_layer("All trade", base["zone_trade"], scenario["zone_trade"])]
-        layers += [_change_layer(f"Tonnes by {mode}", old, new) for mode, old, new in by_mode]
+        layers = [change_layer("All trade", base["zone_trade"], scenario["zone_trade"])]
+        layers += [change_layer(f"Tonnes by {mode}", old, new) for mode, old, new in by_mode if any(old + new)]
+        layers += self.impacts.map_layers()
         # Open on a layer that shows something.
         layers.sort(key=lambda layer: not any(layer["values"]))
         return charts.zone_map(self.study.zones, self.shapes, layers)
 
-    def totals_table(self) -> pd.DataFrame:
-        index = pd.MultiIndex.from_product([self.study.commodities, self.study.modes], names=["commodity", "mode"])
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What can be downloaded besides the matrices, by file name."""
+        tables = {"totals": self._totals_table(), "impacts": self.impacts.table()}
+        return tables | (self.traffic.tables() if self.traffic else {})
+
+    def _totals_table(self) -> pd.DataFrame:
+        """Tonnes belong to chains and tonne-km to modes, so a name that is only one of the two has blanks."""
         columns = {
-            f"{case}_{measure}": np.ravel(self.comparison[case]["totals"][measure])
-            for measure in ("tonnes", "tonne_km")
+            f"{case}_{measure}": pd.Series(
+                np.ravel(self.comparison[case]["totals"][measure]),
+                pd.MultiIndex.from_product([self.study.commodities, names], names=["commodity", "mode"]),
+            )
+            for measure, names in (("tonnes", self.study.chains), ("tonne_km", self.study.modes))
             for case in ("base", "scenario")
         }
-        return pd.DataFrame(columns, index).reset_index()
+        return pd.concat(columns, axis=1).reset_index()
+
+
+def _split(title: str, unit: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    bars = {case.capitalize(): [row[case] for row in rows] for case in ("base", "scenario")}
+    colours = {row["name"]: row["colour"] for row in rows}
+    return {"title": title, "rows": rows, "figure": charts.share_bars(bars, list(colours), unit, colours)}
 
 
 def with_names(rows: Sequence[Mapping[str, Any]], study: Study) -> list[dict[str, Any]]:
     zone_names = dict(zip(study.zones.codes, study.zones.names, strict=True))
     commodity_names = dict(zip(study.commodities, study.commodity_names, strict=True))
-    colours = charts.mode_colours(study.modes)
+    colours = charts.mode_colours(study.chains) | charts.mode_colours(study.modes)
     return [
         {
             **row,
@@ -143,17 +181,3 @@ def with_names(rows: Sequence[Mapping[str, Any]], study: Study) -> list[dict[str
         }
         for row in rows
     ]
-
-
-def _change_layer(name: str, base: Sequence[float], scenario: Sequence[float]) -> dict[str, Any]:
-    percents = [percent_change(old, new) if old else None for old, new in zip(base, scenario, strict=True)]
-    sizes = [abs(percent) for percent in percents if percent]
-    reach = float(np.percentile(sizes, MAP_SCALE_PERCENTILE, method="higher")) if sizes else 1.0
-    texts = [
-        f"{percent_text(percent_change(old, new))}: {quantity(old, 't')} to {quantity(new, 't')}"
-        if old or new
-        else "none"
-        for old, new in zip(base, scenario, strict=True)
-    ]
-    scale = charts.colour_axis("Change in tonnes", charts.FALL_TO_RISE, -reach, reach, "%")
-    return {"name": name, "values": percents, "texts": texts, "scale": scale}

@@ -19,6 +19,7 @@ def render_report(result: Presentation) -> str:
         "styles": files("dss") / "static" / "freightcast.css",
         "plotly": files("plotly") / "package_data" / "plotly.min.js",
         "charts": files("dss") / "static" / "charts.js",
+        "network_map": files("dss") / "static" / "network-map.js",
     }
     values = {name: path.read_text(encoding="utf-8") for name, path in assets.items()}
     context = Context({"result": result, **values}, use_l10n=False, use_tz=False)

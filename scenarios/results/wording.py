@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dss.web.numbers import percent_change, percent_size, quantity
+from dss.web.numbers import percent_change, percent_size, quantity, total
 
 MODES_NAMED = 4
 
 
 def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
-    """What happens to tonne-km by mode, and to trade. Stranded tonnes are never left for the small print."""
+    """What happens to tonne-km, trade and emissions. Stranded tonnes are never left for the small print."""
     base, scenario = summary["base"], summary["scenario"]
     old, new = base["tonne_km"], scenario["tonne_km"]
     moved = [mode for mode in modes if percent_change(old[mode], new[mode]) != 0]
@@ -25,6 +25,9 @@ def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
         sentences.append(f"Trade stays at {quantity(trade[0], 'tonnes')}.")
     else:
         sentences.append(f"Trade {_movement(*trade, 'tonnes')}, or {quantity(abs(trade[1] - trade[0]), 'tonnes')}.")
+    emitted = total(base["co2e_t"].values()), total(scenario["co2e_t"].values())
+    if emitted[0] is not None and emitted[1] is not None and percent_change(emitted[0], emitted[1]) != 0:
+        sentences.append(f"CO2e {_movement(emitted[0], emitted[1], 'tonnes')}.")
     if scenario["stranded_tonnes"]:
         sentences.append(f"{quantity(scenario['stranded_tonnes'], 'tonnes')} are stranded, with no mode to carry them.")
     return " ".join(sentences)

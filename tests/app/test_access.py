@@ -18,9 +18,19 @@ from dss.zoning.services import set_member
 from tests.app.conftest import api_client, page_client, worked
 from tests.studies import FILES
 
-LISTS = ("studies", "study-uploads", "uploads", "datasets", "zonings", "correspondences", "scenarios", "runs")
+LISTS = (
+    "studies",
+    "study-uploads",
+    "uploads",
+    "datasets",
+    "zonings",
+    "correspondences",
+    "scenarios",
+    "runs",
+    "link-queries",
+)
 OPEN_TO_ALL = ("/healthz", "/sign-in/")
-USUAL_WORDS = {"int": 0, "suffix": "csv", "matrix": "od"}
+USUAL_WORDS = {"int": 0, "suffix": "csv", "matrix": "od", "results": "impacts"}
 METHODS = ("get", "post", "put", "patch", "delete")
 
 
@@ -47,6 +57,7 @@ def addresses(run, owner):
         "correspondences": store_correspondence(study, built_in_recodings()["nstr_to_nst2007"], owner).pk,
         "scenarios": run.scenario_id,
         "runs": run.pk,
+        "link-queries": run.link_queries.create(study=study, links=["a"], base_users=run.od, users=run.od).pk,
         "tokens": issue_token(owner, "private")[0].pk,
     }
     words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "table": "flows"}
@@ -110,6 +121,7 @@ def test_to_a_non_member_a_study_does_not_exist(addresses, run):
     assert adding_data(api, run.study_id) == {404}
     assert api.post("/api/v1/scenarios/", {"study": run.study_id}).status_code == 404
     assert api.post("/api/v1/runs/", {"scenario": run.scenario_id}).status_code == 404
+    assert api.post("/api/v1/link-queries/", {"run": run.pk, "links": ["a"]}).status_code == 404
     assert everything_stored() == before
 
 
@@ -129,7 +141,9 @@ def test_a_viewer_reads_and_changes_nothing(addresses, run):
 def test_the_owner_can_open_every_route(addresses, owner):
     clients = clients_of(owner)
     for address in addresses:
-        assert answers(clients, address, ["get"]) <= ({400} if address.endswith("/document/") else {200, 405}), address
+        # These flows are no document, and this study has no network.
+        unfit = address.startswith("/api/") and address.endswith(("/document/", "/network/", "/traffic/"))
+        assert answers(clients, address, ["get"]) <= ({400} if unfit else {200, 405}), address
 
 
 def test_an_editor_cannot_manage_the_study(study):

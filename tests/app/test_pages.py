@@ -4,23 +4,37 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from dss.accounts.services import ensure_user
+from dss.formats.study.folder import read_study
 from dss.web.numbers import percent_change, percent_text, quantity
 from dss.zoning.models import Study
 from models_core.changes import CHANGE_KINDS
-from scenarios.editing import update_scenario
+from scenarios.editing import create_scenario, update_scenario
 from scenarios.runs import start_run
+from scenarios.studies import store_study
 from tests.app.conftest import worked
 from tests.studies import TOLL, edited, write_study, zipped
 
 ROUTE = {"mode": "rail", "origins": ["NA"], "destinations": ["DE", "North"]}
 EXAMPLES = {
     "toll": {"mode": "road", "per_vehicle_km": 0, "countries": ["IT"]},
+    "fuel_price": {"percent": 10, "modes": ["road"]},
+    "carbon_price": {"per_t_co2e": 80},
+    "subsidy": {"mode": "rail", "per_tonne_km": 0.01, "countries": ["DE"]},
+    "payload": {"mode": "road", "percent": 10, "running_cost_percent": 2},
     "service": ROUTE | {"attribute": "time_h", "percent": -10, "both_ways": True, "commodities": ["food"]},
     "new_service": ROUTE | {"distance_km": 900, "time_h": 30, "cost_per_t": 40},
     "closure": {"mode": "rail"},
     "indicator": {"indicator": "gdp", "percent": 5, "zones": ["MU"]},
     "membership": {"countries": ["IT"], "action": "leave", "group": "euro"},
     "relation": {"countries": ["IT"], "partners": ["DE"], "action": "gain", "relation": "language"},
+}
+NETWORK_EXAMPLES = {
+    "add_link": {"mode": "rail", "start": "9.0, 45.0", "end": "terminal:TB", "speed_kmh": 90, "country": "AT"},
+    "alter_link": {"links": ["west", "railway"], "time_percent": -10},
+    "close_link": {"links": ["west"]},
+    "open_terminal": {"place": "9, 47", "mode": "rail", "terminal": "Midway"},
+    "close_terminal": {"terminals": ["P", "Q"], "mode": "sea"},
+    "add_crossing": {"service": "roro", "start": "P", "end": "C", "time_h": 14},
 }
 
 
@@ -34,11 +48,15 @@ def changes(scenario):
 
 
 @pytest.mark.parametrize("kind", CHANGE_KINDS)
-def test_each_kind_of_change_has_a_form_that_saves_and_runs(browser, scenario, owner, kind):
-    assert browser.post(f"/scenarios/{scenario.pk}/add/{kind}/", EXAMPLES[kind]).status_code == 302
-    assert changes(scenario) == [TOLL, {"kind": kind} | EXAMPLES[kind]]
+def test_each_kind_of_change_has_a_form_that_saves_and_runs(browser, scenario, owner, network_study, kind):
+    example = sent = (EXAMPLES | NETWORK_EXAMPLES)[kind]
+    if kind in NETWORK_EXAMPLES:
+        scenario = create_scenario(store_study(read_study(network_study), owner), {"changes": [TOLL]})
+        sent = {name: "\n".join(value) if isinstance(value, list) else value for name, value in example.items()}
+    assert browser.post(f"/scenarios/{scenario.pk}/add/{kind}/", sent).status_code == 302
+    assert changes(scenario) == [TOLL, {"kind": kind} | example]
     form = browser.get(f"/scenarios/{scenario.pk}/changes/1/").context["form"]
-    assert {field.name: field.value() for field in form if field.name in EXAMPLES[kind]} == EXAMPLES[kind]
+    assert {field.name: field.value() for field in form if field.name in sent} == sent
     run = worked(start_run(scenario, owner))
     assert scenario.own.changes[1].describe("EUR") in text(browser.get(f"/runs/{run.pk}/"))
 

@@ -14,7 +14,7 @@ from dss.examples import BUILT_IN_STUDIES
 from dss.formats.study.folder import read_study
 from dss.jobs import lifecycle
 from models_core.errors import FreightcastError
-from scenarios import computing
+from scenarios import bases, computing
 from scenarios.editing import create_scenario, delete_scenario, update_scenario
 from scenarios.models import Run, StoredBase
 from scenarios.runs import cancel_run, delete_run, run_matrix, start_run
@@ -79,8 +79,8 @@ def test_a_stored_run_equals_a_run_from_files_with_a_new_or_a_stored_base(owner,
 
 
 def test_two_workers_compute_the_base_once(scenario, owner, monkeypatch):
-    calls, compute = [], computing.compute_base
-    monkeypatch.setattr(computing, "compute_base", lambda *given: calls.append(1) or compute(*given))
+    calls, compute = [], bases.compute_base
+    monkeypatch.setattr(bases, "compute_base", lambda *given: calls.append(1) or compute(*given))
     runs = [start_run(scenario, owner) for _ in range(2)]
     threads = [threading.Thread(target=lambda run=run: (worked(run), connection.close())) for run in runs]
     for thread in threads:

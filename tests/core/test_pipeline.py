@@ -7,7 +7,7 @@ import freightcast
 from dss.formats.study.folder import read_study
 from models_core import mode_split
 from models_core.errors import InputError
-from models_core.pipeline import run_scenario
+from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
 from models_core.trade import TRADE_MODELS
 from tests.studies import FILES, FLOWS_WITHOUT_MODES, TOLL, cells, edited, write_study
@@ -40,7 +40,7 @@ def test_no_change_returns_the_base_exactly(three_zones, trade_model, changes):
 def test_fixed_trade_is_the_choice_only_part_of_gravity(three_zones):
     fixed, gravity = run(three_zones, TOLL, trade_model="fixed"), run(three_zones, TOLL)
     assert cells(fixed.pc) == cells(run(three_zones).pc)
-    assert fixed.summary["scenario"] == gravity.summary["choice_only"]
+    assert fixed.summary["scenario"].items() >= gravity.summary["choice_only"].items()
     assert gravity.summary["scenario"]["traded_tonnes"] < fixed.summary["scenario"]["traded_tonnes"]
     assert (warned(gravity, "gamma"), warned(fixed, "gamma")) == (True, False)
 
@@ -68,9 +68,11 @@ def test_changes_apply_in_order(three_zones):
 
 def test_the_payload_divides_the_toll(tmp_path):
     heavy = write_study(tmp_path / "a", {"study.toml": FILES["study.toml"] + "payload_t = 28\n"})
-    by_study, by_change = run(heavy, TOLL), run(write_study(tmp_path / "b"), TOLL | {"payload_t": 28})
-    assert cells(by_study.od) == cells(by_change.od)
-    assert warned(by_study, "payload of 28 t.")
+    half_the_rise = [
+        TOLL | {"per_vehicle_km": (0.35 + old) / 2, "countries": c} for c, old in (("IT", 0.13), ("DE", 0.18))
+    ]
+    assert cells(run(heavy, TOLL).od) == pytest.approx(cells(run(write_study(tmp_path / "b"), *half_the_rise).od))
+    assert warned(run(heavy, TOLL), "payload of 28 t.")
 
 
 def test_euro_tolls_are_not_taken_off_costs_in_another_currency(tmp_path):
@@ -183,9 +185,7 @@ def test_constants_are_calibrated_to_the_flows_on_request(tmp_path):
     study = read_study(
         write_study(tmp_path, {"study.toml": FILES["study.toml"] + "calibrate_constants = true\n"})
     ).study
-    constants = {
-        (row["commodity"], row["mode"]): row["constant"] for row in run_scenario(study, Scenario()).choice.to_record()
-    }
+    constants = {(row["commodity"], row["mode"]): row["constant"] for row in compute_base(study).choice.to_record()}
     lead = constants["steel", "rail"] - constants["steel", "road"]
     rail = 1000 / (1 + exp(-3.16 + 2.38 - lead)) + 600 / (1 + exp(-3.28 + 2.3 - lead))
     assert rail == pytest.approx(1300, rel=1e-6)
@@ -205,12 +205,13 @@ def test_estimation_is_announced_with_its_doubts(tmp_path):
 
 def test_progress_rises_and_can_stop_the_run(three_zones):
     study, seen = read_study(three_zones).study, []
-    run_scenario(study, Scenario.parse({"changes": [TOLL]}), progress=lambda fraction, step: seen.append(fraction))
+    base = compute_base(study)
+    run_scenario(study, Scenario.parse({"changes": [TOLL]}), base, lambda fraction, step: seen.append(fraction))
     assert seen == sorted(seen)
-    assert len(set(seen)) > 3
+    assert len(set(seen)) > 2
 
     def stop(fraction, step):
         raise TimeoutError
 
     with pytest.raises(TimeoutError):
-        run_scenario(study, Scenario(), progress=stop)
+        run_scenario(study, Scenario(), base, stop)

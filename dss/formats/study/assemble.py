@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from dss.formats.published import published_datasets
+from dss.formats.study.assemble_supply import load_types_of, network_tables_from, vehicles_from
 from dss.formats.study.datasets import Datasets
-from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
+from dss.formats.study.kinds import in_use, missing_datasets
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
@@ -22,15 +23,24 @@ def assemble_study(datasets: Datasets) -> Study:
     content = {kind: dataset.content for kind, dataset in datasets.items()}
     settings = Settings.parse(content["settings"])
     zones, table = zones_from(content["zones"], content.get("groups")), content["commodities"]
-    commodities, modes = tuple(table["commodity"]), content["service"].modes
+    commodities, service = tuple(table["commodity"]), content.get("service")
+    network = None if service else network_tables_from(content, settings.currency)
+    modes = tuple(chain.name for chain in network.chains) if network else content["service"].modes
+    warnings = [text for kind in in_use(datasets) for text in datasets[kind].warnings]
+    if service and "links" in content:
+        warnings.append("The study has both a service table and a network. The table is used, and the network is not.")
     choice, shares = content.get("choice"), content.get("mode_shares")
     return Study(
         settings=settings,
         zones=zones,
         commodities=commodities,
         commodity_names=tuple(table["name"].where(table["name"] != "", table["commodity"])),
+        load_types=load_types_of(table),
+        chains=modes,
         flows=content["flows"].aligned(zones.codes, commodities, modes),
-        service=content["service"].aligned(zones.codes, commodities, modes),
+        service=service and service.aligned(zones.codes, commodities, modes),
+        network_tables=network,
+        vehicles=vehicles_from(content.get("vehicles"), settings.currency),
         indicators=_indicators(content.get("indicators"), zones.codes),
         choice=None if choice is None else ChoiceCoefficients.from_rows(choice.to_dict("records"), commodities, modes),
         nests=_nests(content.get("nests"), commodities, modes),
@@ -38,7 +48,7 @@ def assemble_study(datasets: Datasets) -> Study:
         gravity=_gravity(content.get("gravity"), table),
         tolls=_tolls(content.get("tolls"), settings.currency),
         memberships=_memberships(content.get("memberships"), settings.base_year),
-        warnings=tuple(text for kind in DATASET_TITLES if kind in datasets for text in datasets[kind].warnings),
+        warnings=tuple(warnings),
     )
 
 
@@ -53,7 +63,7 @@ def _nests(
 ) -> dict[str, tuple[Nest, ...]]:
     if table is None:
         return {}
-    nests = {}
+    nests, table = {}, table[table["mode"].isin(modes)]
     for commodity in commodities:
         rows = table[table["commodity"] == commodity] if "commodity" in table else table
         nests[commodity] = tuple(
@@ -64,6 +74,8 @@ def _nests(
 
 
 def _mode_shares(table: pd.DataFrame, commodities: tuple[str, ...], modes: tuple[str, ...]) -> Floats:
+    if strays := sorted(set(table["mode"][table["share"] > 0]).difference(modes)):
+        raise InputError(f"the mode_shares table gives {listing(strays)} a share, but the choice table has no such row")
     shares = table.pivot(index="commodity", columns="mode", values="share").reindex(columns=modes).fillna(0)
     return shares.div(shares.sum(axis=1), axis=0).reindex(commodities).to_numpy()
 

@@ -1,20 +1,23 @@
 """From a table as read to a checked dataset: the rules of each kind, beyond those on single cells."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from dss.formats import limits
 from dss.formats.reading import Table
+from dss.formats.study.assemble_supply import chains_from, load_types_of
 from dss.formats.study.cells import TableCheck, check_cells, positions_in
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
-from dss.formats.study.kinds import TABLE_KINDS
+from dss.formats.study.kinds import TABLE_KINDS, uses_network
+from dss.formats.study.network_checks import NETWORK_RULES
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Bools
+from models_core.choice.coefficients import ACCESS_INDICATORS
 from models_core.errors import InputError, listing
 from models_core.matrix import Matrix
-from models_core.study import ordered_modes
+from models_core.study import USUAL_MODES, ordered_modes
 from models_core.supply.service import SERVICE_MEASURES
 
 MAX_COMMODITIES = 1000
@@ -44,6 +47,8 @@ def known_codes(datasets: Datasets) -> dict[str, tuple[str, ...]]:
             known[name] = tuple(datasets[kind].content[name])
     if "service" in datasets:
         known["mode"] = datasets["service"].content.modes
+    elif uses_network(datasets) and "chains" in datasets:
+        known["mode"] = tuple(datasets["chains"].content["chain"])
     return known
 
 
@@ -157,16 +162,36 @@ def _choice(check: TableCheck, others: Datasets) -> None:
                 f"{check.table.source}: the {term} coefficient is positive in row {listing(rows)}, so a worse "
                 "service attracts more traffic."
             )
-    if "service" not in others or "commodities" not in others:
-        return
-    known, given = known_codes(others), set(zip(frame["commodity"], frame["mode"], strict=True))
-    service = others["service"].content
-    service = service.aligned(service.zones, known["commodity"], service.modes)
-    for position, commodity in enumerate(known["commodity"]):
-        offered = ~np.isnan(service.block(position).values[0]).all(axis=1)
-        for mode in np.array(service.modes)[offered].tolist():
-            if (commodity, mode) not in given:
-                check.refuse_table(f"no row for commodity {commodity!r} by {mode}, which the service table offers")
+    given = set(zip(frame["commodity"], frame["mode"], strict=True))
+    for commodity, mode, kind in _offered(others, set(frame["mode"])) if "commodities" in others else ():
+        if (commodity, mode) not in given:
+            check.refuse_table(f"no row for commodity {commodity!r} by {mode}, which the {kind} table offers")
+
+
+def _offered(others: Datasets, named: set[str]) -> Iterator[tuple[str, str, str]]:
+    """Each commodity and mode that needs coefficients, and the table that says so."""
+    table = others["commodities"].content
+    commodities = tuple(table["commodity"])
+    if "service" in others:
+        service = others["service"].content
+        service = service.aligned(service.zones, commodities, service.modes)
+        for position, commodity in enumerate(commodities):
+            offered = ~np.isnan(service.block(position).values[0]).all(axis=1)
+            yield from ((commodity, mode, "service") for mode in np.array(service.modes)[offered].tolist())
+    elif uses_network(others) and "chains" in others:
+        named = named.union(others["flows"].content.modes if "flows" in others else ())
+        for chain in chains_from(others["chains"].content):
+            for commodity, load_type in zip(commodities, load_types_of(table), strict=True):
+                if chain.name in named and chain.admits(commodity, load_type):
+                    yield commodity, chain.name, "chains"
+
+
+def _indicators(check: TableCheck, others: Datasets) -> None:
+    frame = check.frame
+    for name in frame.columns.intersection(ACCESS_INDICATORS):
+        check.refuse(((frame[name] < 0) | (frame[name] > 1)).to_numpy(), name, lambda at: "it is not a share, 0 to 1")
+    if "internal_km" in frame:
+        check.refuse((frame["internal_km"] < 0).to_numpy(), "internal_km", lambda at: "it is negative")
 
 
 def _nests(check: TableCheck, others: Datasets) -> None:
@@ -196,8 +221,8 @@ def _gravity(check: TableCheck, others: Datasets) -> None:
 
 
 def _tolls(check: TableCheck, others: Datasets) -> None:
-    known = known_codes(others)
-    if "mode" in known and (strays := sorted(set(check.frame["mode"]) - {"road", *known["mode"]})):
+    modes = others["service"].content.modes if "service" in others else USUAL_MODES
+    if ("service" in others or "links" in others) and (strays := sorted(set(check.frame["mode"]) - {"road", *modes})):
         check.warnings.append(f"{check.table.source}: the study has no mode {listing(strays)}; those rows are unused.")
 
 
@@ -206,10 +231,12 @@ _RULES: dict[str, Callable[[TableCheck, Datasets], None]] = {
     "commodities": _commodities,
     "service": _service,
     "flows": _flows,
+    "indicators": _indicators,
     "groups": _groups,
     "choice": _choice,
     "nests": _nests,
     "mode_shares": _mode_shares,
     "gravity": _gravity,
     "tolls": _tolls,
+    **NETWORK_RULES,
 }

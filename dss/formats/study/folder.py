@@ -82,7 +82,7 @@ def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
             if paths:
                 progress(done / len(TABLE_KINDS), f"Checking {paths[0]}")
                 table = read_table(files[paths[0]](), paths[0], entry.options)
-                datasets[kind.name] = check_dataset(kind.name, table, datasets, entry.provenance)
+                datasets[kind.name] = check_dataset(kind.name, table, published_datasets() | datasets, entry.provenance)
             elif kind.required and not tables.get(kind.stand_in or ""):
                 raise InputError(Problem(f"the {kind.name} table is missing ({kind.name}.csv or the like)", name))
     if SHAPES_FILE in by_lower_case and "zones" in datasets:

@@ -6,7 +6,26 @@ from dss.web import numbers
 
 register = template.Library()
 register.filter("rounded", numbers.rounded)
-register.filter("quantity", numbers.quantity)
+
+NOT_KNOWN = "not known"
+
+
+@register.filter
+def quantity(value: float | None, unit: str) -> str:
+    return NOT_KNOWN if value is None else numbers.quantity(value, unit)
+
+
+@register.filter
+def gain(value: float | None) -> str:
+    return NOT_KNOWN if value is None else numbers.signed(numbers.quantity(value, ""), value)
+
+
+@register.simple_tag
+def growth(old: float | None, new: float | None) -> str:
+    """The difference, in round figures."""
+    if old is None or new is None:
+        return NOT_KNOWN
+    return gain(0 if numbers.percent_change(old, new) == 0 else new - old)
 
 
 @register.filter
@@ -15,8 +34,8 @@ def whole(value: float) -> str:
 
 
 @register.simple_tag
-def percent_change(old: float, new: float) -> str:
-    return numbers.percent_text(numbers.percent_change(old, new))
+def percent_change(old: float | None, new: float | None) -> str:
+    return NOT_KNOWN if old is None or new is None else numbers.percent_text(numbers.percent_change(old, new))
 
 
 @register.simple_tag

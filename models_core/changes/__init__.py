@@ -1,0 +1,43 @@
+"""The kinds of change that a scenario can hold. A new kind is a class in this package and a name in `Change`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from models_core.changes.base import BaseChange
+from models_core.changes.economy import (
+    GROUP_NAMES,
+    IndicatorChange,
+    MembershipChange,
+    RelationChange,
+    indicator_names,
+)
+from models_core.changes.links import AddLink, AlterLink, CloseLink
+from models_core.changes.prices import CarbonPrice, FuelPrice, PayloadChange, Subsidy, Toll
+from models_core.changes.service import Closure, NewService, ServiceChange
+from models_core.changes.terminals import AddCrossing, CloseTerminal, OpenTerminal
+from models_core.schema import leaf_types
+
+__all__ = ["CHANGE_KINDS", "GROUP_NAMES", "BaseChange", "Change", "indicator_names"]
+
+Change = Annotated[
+    Toll
+    | FuelPrice
+    | CarbonPrice
+    | Subsidy
+    | PayloadChange
+    | AddLink
+    | AlterLink
+    | CloseLink
+    | OpenTerminal
+    | CloseTerminal
+    | AddCrossing
+    | ServiceChange
+    | NewService
+    | Closure
+    | IndicatorChange
+    | MembershipChange
+    | RelationChange,
+    Field(discriminator="kind"),
+]
+CHANGE_KINDS: dict[str, type[BaseChange]] = {kind.model_fields["kind"].default: kind for kind in leaf_types(Change)}

@@ -1,0 +1,102 @@
+"""One set of conditions taken through choice and trade, a commodity at a time, and added up."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from models_core.arrays import Floats, Ints
+from models_core.choice.protocol import ChoiceModel
+from models_core.conditions import Conditions
+from models_core.errors import InputError
+from models_core.impacts.benefit import Benefit
+from models_core.impacts.ledger import Ledger
+from models_core.matrix import Block, Matrix
+from models_core.mode_split import ModeSplit, ModeSplitter
+from models_core.monitor import Progress, Stopwatch, within
+from models_core.parameters import Parameters
+from models_core.results import Outcome, Totals
+from models_core.supply.protocol import Cargo, Supply
+from models_core.trade.protocol import TradeInputs, TradeModel
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    outcome: Outcome
+    choice_only: Totals
+    benefit: Benefit
+    stranded_pairs: Ints
+
+
+class Forecaster:
+    def __init__(
+        self,
+        conditions: Conditions,
+        base_supply: Supply,
+        choice: ChoiceModel,
+        trade: TradeModel,
+        parameters: Parameters,
+        warn: Callable[[str], None],
+        stopwatch: Stopwatch,
+        progress: Progress,
+    ) -> None:
+        assert parameters.modelled_share_weight is not None
+        self._conditions, self._trade, self._stopwatch, self._progress = conditions, trade, stopwatch, progress
+        with stopwatch.step("supply"):
+            self.supply = base_supply.under(conditions)
+        weight, share = parameters.modelled_share_weight, within(progress, 0, 0.9)
+        self.splitter = splitter = ModeSplitter(conditions, base_supply, self.supply, choice, weight, stopwatch, share)
+        self._inputs = TradeInputs(
+            conditions.study, conditions, parameters, lambda commodity: splitter.split(commodity).accessibility, warn
+        )
+
+    def cargoes(self) -> Iterator[Cargo]:
+        growths = self._trade.growth(self._inputs)
+        for commodity, code in enumerate(self._conditions.study.commodities):
+            with self._stopwatch.step("trade"), np.errstate(over="ignore"):
+                growth = next(growths)
+            if not np.isfinite(growth).all():
+                raise InputError(f"the changes make the trade in commodity {code} grow beyond any number")
+            yield _cargo(commodity, self.splitter.split(commodity), growth)
+
+    def forecast(self) -> Forecast:
+        study, step = self._conditions.study, self._stopwatch.step
+        ledger, benefit = Ledger(study), Benefit.zeros(study)
+        loader, count = self.supply.loader(self._conditions, ledger), len(study.commodities)
+        totals, choice_only = (
+            Totals(np.zeros((count, len(study.chains))), tonne_km, np.zeros(count), np.zeros(count))
+            for tonne_km in (ledger.tonne_km, ledger.held_tonne_km)
+        )
+        pc_blocks, od_blocks, stranded_pairs = [], [], []
+        for cargo in self.cargoes():
+            commodity, growth = cargo.commodity, cargo.growth
+            split = self.splitter.split(commodity)
+            with step("logistics"):
+                pc_blocks.append(Block(cargo.pairs, split.flows.values.sum(axis=1, keepdims=True) * growth))
+                od_blocks.append(loader.load(cargo))
+                stranded_pairs.append(cargo.pairs[split.stranded])
+            with step("impacts"):
+                _add_up(choice_only, commodity, split, np.ones_like(growth))
+                _add_up(totals, commodity, split, growth)
+                benefit.add(commodity, cargo.pairs, split.gain_per_t, split.flows.values[0].sum(axis=0), growth)
+            del split, cargo
+        self._progress(0.9, "Adding up the traffic")
+        with step("impacts"):
+            traffic = loader.finish()
+
+        labels = study.zones.codes, study.commodities
+        pc = Matrix(*labels, (), study.flows.measures, tuple(pc_blocks))
+        od = Matrix(*labels, study.modes, ("tonnes",), tuple(od_blocks))
+        outcome = Outcome(pc, od, totals, ledger.impacts, traffic)
+        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)))
+
+
+def _cargo(commodity: int, split: ModeSplit, growth: Floats) -> Cargo:
+    return Cargo(commodity, split.flows.pairs, split.tonnes, split.distance_km, growth)
+
+
+def _add_up(totals: Totals, commodity: int, split: ModeSplit, growth: Floats) -> None:
+    traded = split.flows.values[0].sum(axis=0) * growth
+    totals.tonnes[commodity] = np.einsum("mp,p->m", split.tonnes, growth)
+    totals.stranded_tonnes[commodity] = traded[split.stranded].sum()
+    totals.transport_cost[commodity] = (traded * split.accessibility.expected_cost_per_t).sum()

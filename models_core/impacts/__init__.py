@@ -1,0 +1,1 @@
+"""Impacts: from legs to vehicles, emissions, revenue and benefits."""

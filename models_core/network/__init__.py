@@ -1,0 +1,1 @@
+"""Networks: level of service from links and terminals, and the traffic on them."""

@@ -1,0 +1,109 @@
+"""From cargo on chains to legs by mode, and from legs to traffic on links and terminals, all or nothing."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from models_core.arrays import Floats, Ints
+from models_core.impacts.ledger import Ledger
+from models_core.impacts.traffic import Traffic
+from models_core.matrix import Block
+from models_core.network.carrier import AMOUNTS, FERRY_KM, NO_COUNTRY, Carrier
+from models_core.network.chains import FERRY
+from models_core.network.graph import Points
+from models_core.network.infrastructure import NONE, Network
+from models_core.network.itineraries import Leg
+from models_core.study import Study
+from models_core.supply.operation import Operation
+from models_core.supply.protocol import Cargo
+
+
+class NetworkLoader:
+    def __init__(
+        self,
+        study: Study,
+        network: Network,
+        points: Points,
+        legs: Callable[[Cargo], Iterator[tuple[int, Leg]]],
+        ledger: Ledger,
+    ) -> None:
+        self._study, self._network, self._points, self._legs, self._ledger = study, network, points, legs, ledger
+        self._demand: dict[Carrier, Floats] = {}
+
+    def load(self, cargo: Cargo) -> Block:
+        """A leg that starts or ends at a terminal is booked to the terminal's zone."""
+        study, zones, zone_of = self._study, len(self._study.zones), self._points.zone
+        od = np.zeros((len(study.modes), zones * zones))
+        origins, destinations = np.divmod(cargo.pairs, zones)
+        for chain, leg in self._legs(cargo):
+            held, growth = cargo.held_tonnes[chain, leg.slots], cargo.growth[leg.slots]
+            tonnes, carrier = held * growth, leg.carrier
+            np.add.at(od[study.modes.index(carrier.mode)], zone_of[leg.starts] * zones + zone_of[leg.ends], tonnes)
+            ends = origins[leg.slots], destinations[leg.slots]
+            for mode, operation, per_tonne in self._by_mode(carrier, leg.hauls):
+                amounts = [held * row if not at or row.any() else None for at, row in enumerate(per_tonne)]
+                self._ledger.add_trips(cargo.commodity, mode, operation, ends, amounts, growth)
+            if leg.within_zone:
+                self._add_territory(carrier, study.zones.country_of_zone[leg.starts], leg.hauls, tonnes)
+            else:
+                count = len(carrier.graph.points)
+                if carrier not in self._demand:
+                    self._demand[carrier] = np.zeros((count, count))
+                cells = carrier.slots(leg.starts) * count + carrier.slots(leg.ends)
+                np.add.at(self._demand[carrier].ravel(), cells, tonnes)
+        pairs = np.flatnonzero(od.any(axis=0))
+        return Block(pairs, od[None, :, pairs])
+
+    def finish(self) -> Traffic:
+        on_links = np.zeros((3, len(self._network.links)))
+        handled = np.zeros((len(self._study.modes), len(self._points.zone)))
+        for carrier, demand in self._demand.items():
+            graph = carrier.graph
+            handled[self._study.modes.index(carrier.mode), graph.points] += demand.sum(axis=0) + demand.sum(axis=1)
+            if carrier.skim is None:
+                hauls = carrier.hauls(graph.points[:, None], graph.points).reshape(-1, demand.size)
+                self._add_territory(carrier, np.full(demand.size, len(self._study.countries)), hauls, demand.ravel())
+                continue
+            arcs, [tonnes] = graph.arcs, carrier.skim.routes.assign(graph.sources, graph.targets, demand[None])
+            self._add_territory(carrier, arcs["country"].to_numpy(), carrier.price(arcs), tonnes)
+            real = (arcs["link"] != NONE).to_numpy()
+            layers = tonnes, tonnes * arcs["forward"].to_numpy(), tonnes / carrier.terms.operation.payload_t
+            for total, layer in zip(on_links, layers, strict=True):
+                total += np.bincount(arcs["link"][real], layer[real], len(total))
+        return Traffic(self._link_table(on_links), self._terminal_table(handled), self._crossing_table())
+
+    def _by_mode(self, carrier: Carrier, hauls: Floats) -> Iterator[tuple[int, Operation, Floats]]:
+        """A ledger's amounts per tonne. Kilometres on a ferry are the ferry's, not those of the vehicle on board."""
+        yield self._study.modes.index(carrier.mode), carrier.terms.operation, hauls[AMOUNTS]
+        if carrier.ferry and hauls[FERRY_KM].any():
+            ship = carrier.ferry.operation
+            yield self._study.modes.index(FERRY), ship, np.outer(ship.amounts_per_km()[:, NO_COUNTRY], hauls[FERRY_KM])
+
+    def _add_territory(self, carrier: Carrier, countries: Ints, hauls: Floats, tonnes: Floats) -> None:
+        for mode, operation, per_tonne in self._by_mode(carrier, hauls):
+            self._ledger.add_territory(mode, operation, countries, per_tonne * tonnes)
+
+    def _crossing_table(self) -> pd.DataFrame:
+        rows = []
+        for name, positions in self._network.link_sets.items():
+            links = np.isin(np.arange(len(self._network.links)), positions)
+            for carrier, demand in self._demand.items():
+                if (taking := carrier.routes_taking(links)) is not None and (tonnes := demand[taking].sum()):
+                    rows.append((name, carrier.mode, tonnes, tonnes / carrier.terms.operation.payload_t))
+        types = {"set": str, "mode": str, "tonnes": float, "vehicles": float}
+        return pd.DataFrame(rows, columns=list(types)).astype(types).groupby(["set", "mode"], as_index=False).sum()
+
+    def _link_table(self, on_links: Floats) -> pd.DataFrame:
+        network, used = self._network, on_links[0] > 0
+        links = network.links[used]
+        table = links[["link", "name", "mode", "length_km"]].assign(**network.ends_of(links))
+        measures = dict(zip(("tonnes", "tonnes_forward", "vehicles"), on_links[:, used], strict=True))
+        return table.assign(**measures).reset_index(drop=True)
+
+    def _terminal_table(self, handled: Floats) -> pd.DataFrame:
+        terminals = self._network.terminals
+        modes = pd.Index(self._study.modes).get_indexer(terminals["mode"])
+        tonnes = np.where(modes >= 0, handled[modes, len(self._study.zones) + self._network.place_of_terminal], 0)
+        table = terminals[["terminal", "name", "mode", "lon", "lat"]].assign(tonnes=tonnes)
+        return table[tonnes > 0].reset_index(drop=True)

@@ -1,0 +1,90 @@
+"""How a mode's vehicles run and what they are charged: the same for a service table and for a network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isnan, nan
+from typing import TypeVar
+
+import numpy as np
+
+from models_core.arrays import Floats
+
+LOAD_TYPES = ("dry_bulk", "liquid_bulk", "general_cargo")
+CONTAINER = "container"
+GRAMS_PER_TONNE = 1e6
+
+Row = TypeVar("Row")
+
+
+def for_load(table: Mapping[tuple[str, str], Row], mode: str, load_type: str) -> Row | None:
+    """A mode's row for this load type, or else its row for every load type."""
+    return table.get((mode, load_type)) or table.get((mode, ""))
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """`payload_t` is tonne-km over vehicle-km, empty running included. NaN is "not known"."""
+
+    payload_t: float
+    empty_share: float = nan
+    co2e_g_per_tkm: float = nan
+    external_per_tkm: float = nan
+    fuel_per_tkm: float = nan
+
+    @property
+    def is_described(self) -> bool:
+        """False for a mode with no row in the vehicles table, whose payload is only a truck's."""
+        return not isnan(self.empty_share)
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """What a scenario can set for one mode. Arrays run over the study's countries, with one more for none (at sea).
+
+    The factors are new over base: the price of fuel, the tonnes on a vehicle, and a vehicle's cost, fuel and
+    emissions per km.
+    """
+
+    toll_per_vehicle_km: Floats
+    subsidy_per_tkm: Floats
+    carbon_per_t_co2e: float = 0.0
+    fuel_factor: float = 1.0
+    payload_factor: float = 1.0
+    running_factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One vehicle under one policy."""
+
+    vehicle: Vehicle
+    policy: Policy
+
+    @property
+    def payload_t(self) -> float:
+        return self.vehicle.payload_t * self.policy.payload_factor
+
+    @property
+    def scale(self) -> float:
+        """New over base for whatever a vehicle spends or emits, taken per tonne."""
+        return self.policy.running_factor / self.policy.payload_factor
+
+    @property
+    def co2e_t_per_tkm(self) -> float:
+        return self.vehicle.co2e_g_per_tkm / GRAMS_PER_TONNE * self.scale
+
+    @property
+    def carbon_per_tkm(self) -> float:
+        return self.policy.carbon_per_t_co2e and self.policy.carbon_per_t_co2e * self.co2e_t_per_tkm
+
+    @property
+    def surcharge_per_tkm(self) -> Floats:
+        """By country: toll, carbon price and the change in fuel price, less subsidy."""
+        policy, fuel_rise = self.policy, self.policy.fuel_factor - 1
+        fuel = fuel_rise and fuel_rise * self.vehicle.fuel_per_tkm * self.scale
+        return policy.toll_per_vehicle_km / self.payload_t + self.carbon_per_tkm + fuel - policy.subsidy_per_tkm
+
+    def amounts_per_km(self) -> Floats:
+        """(3, countries + 1): what one tonne-km adds to each amount that a ledger takes."""
+        tolls = self.policy.toll_per_vehicle_km
+        return np.stack([np.ones_like(tolls), tolls, self.policy.subsidy_per_tkm])

@@ -1,0 +1,61 @@
+"""A study's network, and who uses its links in a run."""
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from dss.datasets.versions import core_study, current_versions, shapes_in
+from dss.formats.study.kinds import missing_datasets, uses_network
+from dss.jobs.models import Status
+from dss.web.charts import MODE_COLOURS
+from dss.web.network_maps import infrastructure_map
+from dss.zoning.access import fetch, fetch_study
+from models_core.network.connectivity import connectivity, connectivity_warnings
+from scenarios.link_queries import answer_to, ask_who_uses
+from scenarios.models import LinkQuery, Run
+from scenarios.results.presentation import with_names
+
+ROWS_PER_PAGE = 25
+
+
+def network(request: HttpRequest, slug: str) -> HttpResponse:
+    study = fetch_study(request, slug=slug)
+    versions = current_versions(study)
+    kinds = set(versions.values_list("kind", flat=True))
+    context = {"study": study, "tab": "network", "has_table": "service" in kinds, "missing": missing_datasets(kinds)}
+    if uses_network(kinds) and not context["missing"]:
+        inputs = core_study(versions)
+        report = connectivity(inputs)
+        context |= {
+            "report": report,
+            "modes": [row | {"colour": MODE_COLOURS[row["mode"]]} for row in report["modes"]],
+            "links": len(inputs.network.links),
+            "terminals": len(inputs.network.places),
+            "faults": list(connectivity_warnings(inputs)),
+            "chains": inputs.network_tables.chains if inputs.network_tables else (),
+            "sets": {name: len(links) for name, links in inputs.network.link_sets.items()},
+            "figure": infrastructure_map(inputs, shapes_in(versions), inputs.network),
+        }
+    return render(request, "networks/network.html", context)
+
+
+@require_POST
+def link_query_start(request: HttpRequest, pk: int) -> HttpResponse:
+    run = fetch(request, Run.objects.defer("comparison"), pk=pk)
+    links = [line.strip() for line in request.POST.get("links", "").splitlines() if line.strip()]
+    return redirect("link-query", ask_who_uses(run, links).pk)
+
+
+def link_query(request: HttpRequest, pk: int) -> HttpResponse:
+    query = fetch(request, LinkQuery.objects.select_related("study"), pk=pk)
+    context = {"study": query.study, "tab": "runs", "query": query, "job": query}
+    if getattr(request, "htmx", False):
+        return render(request, "job_progress.html", context) if query.is_active else HttpResponseClientRefresh()
+    if query.status == Status.SUCCEEDED:
+        users = answer_to(query)
+        page = Paginator(range(len(users.table)), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+        cells = users.page((page.number - 1) * ROWS_PER_PAGE, ROWS_PER_PAGE)
+        context |= {"users": users, "cells": cells, "rows": with_names(cells.rows, users.study), "page": page}
+    return render(request, "networks/link_query.html", context)
