@@ -10,6 +10,7 @@ from dss.formats.reading import Table
 from dss.formats.study.assemble_supply import chains_from, load_types_of
 from dss.formats.study.cells import TableCheck, check_cells, positions_in
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
+from dss.formats.study.economy_checks import ECONOMY_RULES
 from dss.formats.study.kinds import TABLE_KINDS, uses_network
 from dss.formats.study.network_checks import NETWORK_RULES
 from dss.formats.study.zones import zones_from
@@ -239,4 +240,5 @@ _RULES: dict[str, Callable[[TableCheck, Datasets], None]] = {
     "gravity": _gravity,
     "tolls": _tolls,
     **NETWORK_RULES,
+    **ECONOMY_RULES,
 }
