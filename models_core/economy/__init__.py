@@ -1,0 +1,1 @@
+"""Input-output tables, their regionalisation, and the balancing of matrices to their margins."""
