@@ -1,0 +1,64 @@
+"""What a method is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+
+from dss.formats.reading import Table
+from dss.formats.study.checks import check_dataset
+from dss.formats.study.datasets import Dataset, Datasets, Provenance
+from dss.formats.study.kinds import DATASET_TITLES
+from dss.formats.study.revision import above
+from models_core.errors import InputError
+from models_core.monitor import Progress
+from models_core.schema import Schema
+
+Options = TypeVar("Options", bound=Schema)
+Report = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`headline` is the answer in a sentence. `outputs` are tables by kind. `report` is plain JSON, with no NaN."""
+
+    headline: str
+    outputs: Datasets
+    report: Report
+    warnings: Sequence[str] = ()
+
+
+def _no_context(report: Report, datasets: Datasets) -> dict[str, Any]:
+    return {}
+
+
+def _no_choices(datasets: Datasets) -> dict[str, Sequence[tuple[str, Any]]]:
+    return {}
+
+
+@dataclass(frozen=True)
+class Method(Generic[Options]):
+    """`missing_inputs` gives each thing that the study lacks as the end of a sentence that starts "needs".
+
+    `template` shows `report`, and whatever else `present` makes of it, such as figures. `choices` gives the lists
+    that the options name with x-choices, besides "commodities" and "zones".
+    """
+
+    title: str
+    summary: str
+    options: type[Options]
+    missing_inputs: Callable[[Datasets], list[str]]
+    compute: Callable[[Datasets, Options, Progress], Findings]
+    template: str
+    present: Callable[[Report, Datasets], Mapping[str, Any]] = _no_context
+    choices: Callable[[Datasets], Mapping[str, Sequence[tuple[str, Any]]]] = _no_choices
+
+    def require_inputs(self, datasets: Datasets) -> None:
+        if lacks := self.missing_inputs(datasets):
+            raise InputError(f"{self.title} needs {'; and '.join(lacks)}")
+
+
+def output_table(kind: str, frame: pd.DataFrame, datasets: Datasets, provenance: Provenance) -> Dataset:
+    """A method's result as a dataset, checked against `datasets` as an upload would be."""
+    return check_dataset(kind, Table.from_frame(frame, DATASET_TITLES[kind]), above(kind, datasets), provenance)
