@@ -10,7 +10,7 @@ from italy.land import build_land
 from italy.sea import build_roro, build_sea
 from italy.sources import Archives
 from italy.tables import listed_terminals, network_tables
-from italy.zones import build_zones, zones_geojson
+from italy.zones import build_zones, zone_at, zones_geojson
 from platformdirs import user_cache_path
 
 FOLDER = Path(__file__).parent.parent / "dss" / "examples" / "italy"
@@ -25,6 +25,7 @@ LICENCE_TEXTS = {
 def build(archives: Archives, folder: Path) -> None:
     atlas = Atlas(archives)
     zones, terminals = build_zones(archives, atlas), listed_terminals(archives)
+    terminals["zone"] = zone_at(zones, atlas, terminals[["lon", "lat"]].to_numpy())
     points, mode = terminals[["lon", "lat"]].to_numpy(), terminals["mode"]
     sea = build_sea(archives, atlas, np.unique(points[mode.isin(["sea", "roro"])], axis=0))
     graphs = {

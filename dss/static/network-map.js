@@ -65,7 +65,8 @@
       this.frame = element("div", this.holder, { className: "map-frame" });
       this.canvas = element("canvas", this.frame);
       this.tip = element("div", this.frame, { className: "map-tip", hidden: true });
-      this.key = element("figcaption", this.holder, { className: "muted" });
+      this.key = element("p", this.holder, { className: "map-key muted" });
+      if (this.data.credit) element("p", this.holder, { className: "map-credit muted", textContent: this.data.credit });
       const buttons = element("div", this.frame, { className: "map-buttons" });
       const middle = () => [this.frame.clientWidth / 2, this.frame.clientHeight / 2];
       for (const [text, label, act] of [

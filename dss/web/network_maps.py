@@ -1,6 +1,7 @@
 """Maps of links and terminals as plain JSON, for network-map.js."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,18 @@ ENDS = ["from_lon", "from_lat", "to_lon", "to_lat"]
 TONNES = ("base_tonnes", "scenario_tonnes")
 
 
-def network_map(study: Study, shapes: Mapping[str, Any] | None, links: pd.DataFrame, terminals: pd.DataFrame) -> Figure:
+@dataclass(frozen=True)
+class Backdrop:
+    """`credit` is the source of the links, which open licences ask a map to show."""
+
+    shapes: Mapping[str, Any] | None
+    credit: str
+
+
+def network_map(study: Study, backdrop: Backdrop, links: pd.DataFrame, terminals: pd.DataFrame) -> Figure:
     """Tables with base and scenario tonnes make maps of flow and of difference; those without, a plain one."""
     modes = [mode for mode in MODE_COLOURS if (links["mode"] == mode).any() or (terminals["mode"] == mode).any()]
-    zones, home = study.zones, study.settings.home_country
+    zones, home, shapes = study.zones, study.settings.home_country, backdrop.shapes
     at_home = np.array([home is not None and canonical_country(c) == canonical_country(home) for c in zones.countries])
     focus = at_home if at_home.sum() > 1 else slice(None)
     return {
@@ -27,15 +36,16 @@ def network_map(study: Study, shapes: Mapping[str, Any] | None, links: pd.DataFr
         "links": _features(links, "link", ENDS, modes),
         "terminals": _features(terminals, "terminal", ["lon", "lat"], modes),
         "shapes": [feature["geometry"] for feature in for_map(dict(shapes))["features"]] if shapes else [],
+        "credit": backdrop.credit,
         "focus": np.column_stack([zones.lon[focus], zones.lat[focus]]).ravel().tolist(),
     }
 
 
-def infrastructure_map(study: Study, shapes: Mapping[str, Any] | None, network: Network) -> Figure:
+def infrastructure_map(study: Study, backdrop: Backdrop, network: Network) -> Figure:
     """What is open in `network`."""
     links = network.links[network.links["open"]]
     return network_map(
-        study, shapes, links.assign(**network.ends_of(links)), network.terminals[network.terminals["open"]]
+        study, backdrop, links.assign(**network.ends_of(links)), network.terminals[network.terminals["open"]]
     )
 
 

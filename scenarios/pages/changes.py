@@ -5,7 +5,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from dss.datasets.versions import core_study, current_versions, shapes_in
+from dss.datasets.versions import core_study, current_versions
 from dss.web.errors import ConflictError
 from dss.web.forms import SchemaForm
 from dss.web.network_maps import infrastructure_map
@@ -15,6 +15,7 @@ from models_core.changes.links import NetworkChange
 from models_core.errors import InputError
 from models_core.scenario import Scenario
 from scenarios.editing import splice_changes
+from scenarios.pages.networks import backdrop_of
 from scenarios.pages.options import study_options
 from scenarios.pages.scenarios import fetch_scenario, version_sent
 
@@ -47,7 +48,7 @@ def change_form(request: HttpRequest, pk: int, kind: str | None = None, position
     if issubclass(CHANGE_KINDS[kind], NetworkChange) and inputs.network_tables:
         earlier = (scenario.parent.resolved.changes if scenario.parent else []) + scenario.own.changes[:position]
         network = Scenario().conditions(inputs, earlier).network
-        context["figure"] = infrastructure_map(inputs, shapes_in(current_versions(scenario.study)), network)
+        context["figure"] = infrastructure_map(inputs, backdrop_of(scenario.study), network)
     return render(request, "scenarios/change.html", context | about | {"currency": inputs.settings.currency})
 
 

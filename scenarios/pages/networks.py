@@ -10,14 +10,20 @@ from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.formats.study.kinds import missing_datasets, uses_network
 from dss.jobs.models import Status
 from dss.web.charts import MODE_COLOURS
-from dss.web.network_maps import infrastructure_map
+from dss.web.network_maps import Backdrop, infrastructure_map
 from dss.zoning.access import fetch, fetch_study
+from dss.zoning.models import Study
 from models_core.network.connectivity import connectivity, connectivity_warnings
 from scenarios.link_queries import answer_to, ask_who_uses
 from scenarios.models import LinkQuery, Run
 from scenarios.results.presentation import with_names
 
 ROWS_PER_PAGE = 25
+
+
+def backdrop_of(study: Study) -> Backdrop:
+    versions = current_versions(study)
+    return Backdrop(shapes_in(versions), versions.values_list("source", flat=True).get(kind="links"))
 
 
 def network(request: HttpRequest, slug: str) -> HttpResponse:
@@ -36,7 +42,7 @@ def network(request: HttpRequest, slug: str) -> HttpResponse:
             "faults": list(connectivity_warnings(inputs)),
             "chains": inputs.network_tables.chains if inputs.network_tables else (),
             "sets": {name: len(links) for name, links in inputs.network.link_sets.items()},
-            "figure": infrastructure_map(inputs, shapes_in(versions), inputs.network),
+            "figure": infrastructure_map(inputs, backdrop_of(study), inputs.network),
         }
     return render(request, "networks/network.html", context)
 

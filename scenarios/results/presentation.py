@@ -10,7 +10,9 @@ import pandas as pd
 
 from dss.formats.scenario_files import scenario_to_toml
 from dss.formats.study.datasets import Provenance
+from dss.formats.study.kinds import DATASET_TITLES
 from dss.web import charts
+from dss.web.network_maps import Backdrop
 from models_core.choice.coefficients import TERMS, TRAITS
 from models_core.parameters import DEFAULT_PARAMETERS, Parameters
 from models_core.results import Totals
@@ -130,7 +132,8 @@ class Presentation:
 
     @property
     def network_figure(self) -> charts.Figure | None:
-        return self.traffic.figure(self.study, self.shapes) if self.traffic else None
+        credit = "".join(record.provenance.source for record in self.inputs if record.title == DATASET_TITLES["links"])
+        return self.traffic.figure(self.study, Backdrop(self.shapes, credit)) if self.traffic else None
 
     @property
     def map_figure(self) -> charts.Figure:

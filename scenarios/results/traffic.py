@@ -1,6 +1,5 @@
 """Traffic on links and terminals in the base and the scenario, laid out for tables and the map."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dss.web import charts
-from dss.web.network_maps import network_map
+from dss.web.network_maps import Backdrop, network_map
 from models_core.errors import InputError
 from models_core.impacts.traffic import Traffic, side_by_side
 from models_core.study import Study
@@ -54,8 +53,8 @@ class TrafficChange:
     def terminal_rows(self) -> list[dict[str, Any]]:
         return _rows(largest_changes_first(self.terminals, only_changed=True).head(ROWS_SHOWN), "terminal")
 
-    def figure(self, study: Study, shapes: Mapping[str, Any] | None) -> charts.Figure:
-        return network_map(study, shapes, self.links, self.terminals)
+    def figure(self, study: Study, backdrop: Backdrop) -> charts.Figure:
+        return network_map(study, backdrop, self.links, self.terminals)
 
 
 def require_network(traffic: TrafficChange | None) -> TrafficChange:

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from .atlas import Atlas, geonames_table, istat_table
-from .geometry import great_circle_km
+from .geometry import Floats, great_circle_km
 from .sources import Archives, compiled_list
 
 _PARTS_OF_ITALY = {"ITC": "north", "ITH": "north", "ITI": "centre", "ITF": "south", "ITG": "islands"}
@@ -67,6 +67,20 @@ def _foreign_zones(archives: Archives, atlas: Atlas, towns: pd.DataFrame) -> pd.
     shapes[is_overseas] = _simplified(shapes[is_overseas], tolerance=0.4, least_area=0.5)
     shapes[~is_overseas] = _simplified(shapes[~is_overseas], tolerance=0.08, least_area=0.05)
     return table.assign(population=members.map(lambda codes: people[codes].sum()), shape=shapes)
+
+
+def zone_at(zones: pd.DataFrame, atlas: Atlas, points: Floats) -> list[str]:
+    """The province, country or overseas group that each point is in."""
+    foreign = compiled_list("foreign_zones")
+    abroad = {
+        code: zone for zone, members in zip(foreign.zone, foreign.members, strict=True) for code in members.split()
+    }
+    provinces = zones[zones.country == "IT"]
+    nearest = shapely.STRtree(provinces["shape"].to_numpy()).query_nearest(shapely.points(points), all_matches=False)[1]
+    return [
+        province if country == "IT" else abroad[country]
+        for country, province in zip(atlas.country_at(points), provinces.zone.iloc[nearest], strict=True)
+    ]
 
 
 def _central_town(towns: pd.DataFrame) -> tuple[float, float]:
