@@ -59,6 +59,11 @@ class Zones:
             selected[self._positions(selector)] = True
         return selected
 
+    def of_country(self, code: str | None) -> Bools:
+        """The zones of one country; none if it is None or has no zones."""
+        wanted = code and canonical_country(code)
+        return np.array([canonical_country(country) == wanted for country in self.countries])
+
     def select_countries(self, codes: Sequence[str] | None) -> Bools:
         """A mask over `country_codes`. None selects all."""
         selected = np.full(len(self.country_codes), codes is None)

@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import cycle
+from math import cos, radians
 from typing import Any
 
+import numpy as np
+
 from dss.formats.shapes import for_map
+from models_core.arrays import Floats
 from models_core.zones import Zones
 
 Figure = dict[str, Any]
@@ -83,13 +87,18 @@ def share_bars(
     return {"data": traces, "layout": layout}
 
 
-def zone_map(zones: Zones, shapes: Mapping[str, Any] | None, layers: Sequence[Mapping[str, Any]]) -> Figure:
+def zone_map(
+    zones: Zones, shapes: Mapping[str, Any] | None, layers: Sequence[Mapping[str, Any]], home: str | None = None
+) -> Figure:
     """A map with a choice of `layers`; charts.js builds the traces, so that the shapes are sent once.
 
     A layer has a `name`, and for each zone one of `values`
     (None for no value) and `texts`; its `scale` is a Plotly colour axis. A zone with no shape is a dot.
+    The map opens on the `home` country, if that has several zones among others.
     """
     geo = {"visible": False, "fitbounds": "locations", "projection": {"type": "mercator"}, "bgcolor": "rgba(0,0,0,0)"}
+    if 1 < (at_home := zones.of_country(home)).sum() < len(zones):
+        geo |= _view_of(zones.lon[at_home], zones.lat[at_home])
     labels = [f"{plain(name)} ({plain(code)})" for code, name in zip(zones.codes, zones.names, strict=True)]
     return {
         "map": {
@@ -102,6 +111,13 @@ def zone_map(zones: Zones, shapes: Mapping[str, Any] | None, layers: Sequence[Ma
         },
         "layout": _LAYOUT | {"geo": geo, "modebar": MODEBAR, "height": 560, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}},
     }
+
+
+def _view_of(lon: Floats, lat: Floats) -> dict[str, Any]:
+    """At a scale of 1 the map is as high as the world is wide."""
+    middle = {"lon": float(lon.min() + lon.max()) / 2, "lat": float(lat.min() + lat.max()) / 2}
+    span = max(float(np.ptp(lon)), float(np.ptp(lat)) / cos(radians(middle["lat"])), 0.1)
+    return {"fitbounds": False, "center": middle, "projection": {"type": "mercator", "scale": 260 / span}}
 
 
 def colour_axis(title: str, colours: list[list[Any]], low: float, high: float, suffix: str = "") -> dict[str, Any]:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from dss.formats.shapes import for_map
 from dss.web.charts import MODE_COLOURS, Figure
-from models_core.countries import canonical_country
 from models_core.network.infrastructure import Network
 from models_core.study import Study
 
@@ -29,7 +28,7 @@ def network_map(study: Study, backdrop: Backdrop, links: pd.DataFrame, terminals
     """Tables with base and scenario tonnes make maps of flow and of difference; those without, a plain one."""
     modes = [mode for mode in MODE_COLOURS if (links["mode"] == mode).any() or (terminals["mode"] == mode).any()]
     zones, home, shapes = study.zones, study.settings.home_country, backdrop.shapes
-    at_home = np.array([home is not None and canonical_country(c) == canonical_country(home) for c in zones.countries])
+    at_home = zones.of_country(home)
     focus = at_home if at_home.sum() > 1 else slice(None)
     return {
         "modes": [{"name": mode, "colour": MODE_COLOURS[mode]} for mode in modes],

@@ -67,7 +67,9 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         "tab": "overview",
         "inputs": inputs,
         "tonnes": totals["tonnes"],
-        "map_figure": charts.zone_map(inputs.zones, shapes_in(versions), [_tonnes_layer(inputs, totals["by_zone"])]),
+        "map_figure": charts.zone_map(
+            inputs.zones, shapes_in(versions), [_tonnes_layer(inputs, totals["by_zone"])], inputs.settings.home_country
+        ),
         "scenarios": study.scenarios.select_related("parent"),
     }
     if totals["by_mode"]:

@@ -144,7 +144,7 @@ class Presentation:
         layers += self.impacts.map_layers()
         # Open on a layer that shows something.
         layers.sort(key=lambda layer: not any(layer["values"]))
-        return charts.zone_map(self.study.zones, self.shapes, layers)
+        return charts.zone_map(self.study.zones, self.shapes, layers, self.study.settings.home_country)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """What can be downloaded besides the matrices, by file name."""

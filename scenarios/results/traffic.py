@@ -44,9 +44,9 @@ class TrafficChange:
 
     @property
     def link_rows(self) -> list[dict[str, Any]]:
-        """Named links, if any changes: the others are mostly stretches of one and the same road."""
+        """One link of each name, if any with a name changes: the others are mostly stretches of the same roads."""
         changed = largest_changes_first(self.links, only_changed=True)
-        named = changed[changed["name"] != ""]
+        named = changed[changed["name"] != ""].drop_duplicates(["name", "mode"])
         return _rows((named if len(named) else changed).head(ROWS_SHOWN), "link")
 
     @property

@@ -1,9 +1,11 @@
+import math
 import re
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.networks import altered, write_network
 from tests.studies import FILES, write_study, zipped
 
 MARKUP = "<img src=x onerror=alert(1)></script><b>%{x}"
@@ -72,6 +74,41 @@ def test_the_tutorial_runs_and_its_results_can_be_explored(page):
     page.get_by_role("button", name="Filter").click()
     expect(page.locator("h1")).to_contain_text("24 flows")
     expect(origins.locator("summary")).to_have_text("Far Cape (XC2)")
+
+
+def click_map(page, lon, lat):
+    expect(page.locator(".network.drawn")).to_be_visible()
+    y = -math.degrees(math.asinh(math.tan(math.radians(lat))))
+    x, y = page.locator(".network").evaluate("(figure, at) => figure.map.toScreen(at, 0)", [lon, y])
+    page.locator(".map-frame").click(position={"x": x, "y": y})
+
+
+def test_links_are_picked_and_drawn_on_the_map_and_their_users_traced(page, tmp_path):
+    upload(page, write_network(tmp_path / "passes", altered("links.csv", "East Pass", MARKUP)))
+    page.get_by_role("link", name="New scenario").click()
+    page.get_by_label("Name").fill("Works in the Alps")
+    page.get_by_role("button", name="Create").click()
+    page.get_by_role("link", name="Close links").click()
+    click_map(page, 8.6, 47.4)
+    expect(page.get_by_role("textbox", name="Links")).to_have_value("west")
+    page.get_by_role("button", name="Save the change").click()
+    page.get_by_role("link", name="New link").click()
+    click_map(page, 9, 44)
+    click_map(page, 10.5, 47)
+    page.get_by_role("button", name="Save the change").click()
+    expect(page.locator(".items.numbered")).to_contain_text("A new road link runs from terminal:P to (10.")
+
+    page.get_by_role("button", name="Run").click()
+    assert "rail rises" in results(page)
+    click_map(page, 9.9, 47.8)
+    expect(page.get_by_label("Links", exact=True)).to_have_value("east")
+    report = download(page, "Download the report", tmp_path)
+    page.get_by_role("button", name="Who uses them?").click()
+    expect(page.locator("h1")).to_contain_text("0 tonnes take it in the base", timeout=60_000)
+
+    page.goto(report.as_uri())
+    click_map(page, 9.9, 47.8)
+    expect(page.locator(".map-tip")).to_contain_text(MARKUP)
 
 
 def test_users_text_stays_text_in_pages_charts_and_files(page, tmp_path):
