@@ -1,12 +1,9 @@
 import pytest
 
-from dss.formats.study.kinds import TABLE_KINDS
 from dss.uploads.models import UploadJob
 from tests.app.conftest import worked
 from tests.app.uploading import checked, current, initial_data, rows, store, uploaded, words
 from tests.formats.networks.helpers import geojson, gmns, layers, line, point
-
-pytestmark = pytest.mark.skipif("links" not in TABLE_KINDS, reason="studies hold no links")
 
 ZONES = "zone,name,country,lon,lat\nA,,IT,0,0\nB,,IT,2,0\n"
 
