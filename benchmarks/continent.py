@@ -58,9 +58,8 @@ def main(count: int) -> None:
     run_scenario(study, Scenario.parse({"changes": [toll]}), base)
     scenario_s = perf_counter() - started
     print(f"softmax: {peer_s:.1f} s")
-    print(
-        f"base: {base_s:.1f} s ({base_s / peer_s:.0f} times); toll: {scenario_s:.1f} s ({scenario_s / peer_s:.0f} times)"
-    )
+    for name, seconds in (("base", base_s), ("toll", scenario_s)):
+        print(f"{name}: {seconds:.1f} s ({seconds / peer_s:.0f} times as long)")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB")
 
 

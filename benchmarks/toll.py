@@ -35,9 +35,7 @@ def main(study: Path) -> None:
         slug = site.command("load", study)
         first, *later = (site.run_s(slug, TOLL) for _ in range(5))
     print(f"on a worker, with the base: {first:.2f} s")
-    print(
-        f"on a worker, base stored, slowest of four: {max(later):.2f} s ({max(later) / peer.seconds:.1f} times the peer)"
-    )
+    print(f"with it stored, slowest of four: {max(later):.2f} s ({max(later) / peer.seconds:.1f} times the peer)")
 
 
 if __name__ == "__main__":
