@@ -66,18 +66,13 @@ def _listen(port: int | None) -> socket.socket:
 
 def _serve(listener: socket.socket) -> None:
     from django.urls import reverse
-    from waitress import create_server
 
-    from dss.formats import limits
+    from dss.web.server import make_server
     from dss.wsgi import application
 
     # Importing the views now makes the first page as quick as the rest.
     reverse("studies")
-    room_for_the_form = 2**20
-    server = create_server(
-        application, sockets=[listener], threads=8, max_request_body_size=limits.MAX_UPLOAD_BYTES + room_for_the_form
-    )
-    threading.Thread(target=server.run, daemon=True).start()
+    threading.Thread(target=make_server(application, listener).run, daemon=True).start()
 
 
 def _sweep() -> None:

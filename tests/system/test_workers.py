@@ -1,5 +1,6 @@
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -84,6 +85,13 @@ def test_load_refuses_a_bad_study_and_stores_nothing(site, tmp_path):
     refused = site.command("load", write_study(tmp_path, edited("flows.csv", ",400,", ",-400,")))
     assert (refused.returncode, refused.stderr) == (2, "error: flows.csv, row 4, column tonnes: -400 is negative\n")
     assert site.api("studies/")["count"] == before
+
+
+def test_an_upload_past_the_limit_is_refused_before_it_is_sent(site):
+    head = "POST /api/v1/uploads/ HTTP/1.1\r\nContent-Length: 9000000000\r\nExpect: 100-continue\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", urlsplit(site.url).port), timeout=30) as connection:
+        connection.sendall(head.encode())
+        assert connection.recv(1000).startswith(b"HTTP/1.1 413")
 
 
 def test_a_port_in_use_is_refused(site):
