@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "dss.datasets",
     "dss.uploads",
     "scenarios",
+    "computations",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -4,6 +4,7 @@ from django.urls.converters import StringConverter
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
+from computations.api import ComputationViewSet, MethodList, OutputDownload
 from dss.accounts.api import TokenViewSet
 from dss.datasets.api.datasets import DatasetDownload, DatasetViewSet, TemplateDownload
 from dss.datasets.api.zonings import CorrespondenceDownload, CorrespondenceViewSet, StudyCodesViewSet, ZoningViewSet
@@ -47,6 +48,7 @@ router.register("correspondences", CorrespondenceViewSet)
 router.register("scenarios", ScenarioViewSet)
 router.register("runs", RunViewSet)
 router.register("link-queries", LinkQueryViewSet)
+router.register("computations", ComputationViewSet)
 router.register("tokens", TokenViewSet, "token")
 
 api = [
@@ -61,6 +63,12 @@ api = [
     path("link-queries/<int:pk>/users.csv", LinkUsersDownload.as_view(), name="link-users"),
     path("studies/<int:pk>/network/", NetworkReport.as_view(), name="network"),
     path("runs/<int:pk>/<matrix:matrix>.<suffix:suffix>", MatrixDownload.as_view(), name="run-matrix"),
+    path("studies/<int:pk>/methods/", MethodList.as_view(), name="methods"),
+    path(
+        "computations/<int:pk>/outputs/<slug:table>.<suffix:suffix>",
+        OutputDownload.as_view(),
+        name="computation-output",
+    ),
 ]
 
 urlpatterns = [
@@ -73,4 +81,5 @@ urlpatterns = [
     path("", include("dss.datasets.urls")),
     path("", include("dss.uploads.urls")),
     path("", include("scenarios.urls")),
+    path("", include("computations.urls")),
 ]

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from computations.services import start_computation
 from dss.accounts import services
 from dss.accounts.models import ApiToken
 from dss.accounts.services import ensure_user, issue_token, sign_in_path
@@ -16,6 +17,7 @@ from dss.uploads.services import start_study_upload, start_upload
 from dss.zoning.correspondences import store_correspondence
 from dss.zoning.services import set_member
 from tests.app.conftest import api_client, page_client, worked
+from tests.scaling import scaling  # noqa: F401
 from tests.studies import FILES
 
 LISTS = (
@@ -28,6 +30,7 @@ LISTS = (
     "scenarios",
     "runs",
     "link-queries",
+    "computations",
 )
 OPEN_TO_ALL = ("/healthz", "/sign-in/")
 USUAL_WORDS = {"int": 0, "suffix": "csv", "matrix": "od", "results": "impacts"}
@@ -43,7 +46,7 @@ def routes(patterns=None, prefix="/"):
 
 
 @pytest.fixture
-def addresses(run, owner):
+def addresses(run, owner, scaling):  # noqa: F811
     """Every route, filled in with the owner's objects; and whether it names one of them."""
     study = run.study
     file = SimpleUploadedFile("flows.csv", FILES["flows.csv"].encode())
@@ -58,9 +61,11 @@ def addresses(run, owner):
         "scenarios": run.scenario_id,
         "runs": run.pk,
         "link-queries": run.link_queries.create(study=study, links=["a"], base_users=run.od, users=run.od).pk,
+        "computations": worked(start_computation(study, scaling, {}, owner)).pk,
         "tokens": issue_token(owner, "private")[0].pk,
     }
     words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "table": "flows"}
+    words["method"] = scaling
 
     def filled(route):
         route = re.sub(r"([\w-]+)/<int:(?:\w*pk|study_id)>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
@@ -93,6 +98,7 @@ def adding_data(api, study_id):
         api.post("/api/v1/correspondences/", {"study": study_id} | links),
         api.post("/api/v1/correspondences/copy/", {"study": study_id, "key": "country"}),
         api.post("/api/v1/correspondences/derive/", {"study": study_id}),
+        api.post("/api/v1/computations/", {"study": study_id, "method": "scaling"}),
     ]
     return {response.status_code for response in responses}
 

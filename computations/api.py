@@ -1,0 +1,121 @@
+from typing import Any
+
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers, views
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from computations.methods import method_named
+from computations.models import Computation, Output
+from computations.offline import write_dataset
+from computations.services import (
+    cancel_computation,
+    delete_computation,
+    load_output,
+    methods_for,
+    save_outputs,
+    start_computation,
+)
+from dss.accounts.services import signed_in
+from dss.formats.writing import CONTENT_TYPES
+from dss.web.api import REFUSALS, DownloadView, RefusalSerializer, download, id_field, validated
+from dss.zoning.access import fetch, fetch_study
+from dss.zoning.api import MembersOnlyViewSet, StudyFilter
+
+
+class OutputSerializer(serializers.ModelSerializer[Output]):
+    class Meta:
+        model = Output
+        fields = ["kind", "row_count", "provenance", "warnings"]
+
+
+class ComputationSerializer(serializers.ModelSerializer[Computation]):
+    error = serializers.SerializerMethodField(help_text="Why it failed; otherwise null.")
+    outputs = OutputSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Computation
+        fields = [
+            *("id", "study", "method", "options", "status", "progress", "step", "error", "headline", "warnings"),
+            *("report", "outputs", "code_version", "created_at", "started_at", "finished_at", "saved_at"),
+        ]
+
+    def get_error(self, computation: Computation) -> str | None:
+        return computation.error or None
+
+
+class NewComputationSerializer(serializers.Serializer[Any]):
+    study = id_field()
+    method = serializers.CharField(max_length=60)
+    options = serializers.DictField(default=dict, help_text="As studies/ID/methods/ describes them.")
+
+
+class SaveOutputsSerializer(serializers.Serializer[Any]):
+    remove = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Datasets that would no longer fit, to remove as well."
+    )
+
+
+class MethodSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    summary = serializers.CharField()
+    lacks = serializers.ListField(child=serializers.CharField(), help_text="What the study needs first.")
+    options = serializers.DictField(help_text="A JSON Schema.")
+
+
+@extend_schema_view(list=extend_schema(parameters=[StudyFilter]))
+class ComputationViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnlyViewSet[Computation]):
+    """Methods, such as a calibration, computed on a worker."""
+
+    queryset = Computation.objects.prefetch_related("outputs")
+    serializer_class = ComputationSerializer
+
+    @extend_schema(request=NewComputationSerializer, responses={202: ComputationSerializer, 400: RefusalSerializer})
+    def create(self, request: Request) -> Response:
+        """Queue a computation, then poll it until its status is succeeded, failed or cancelled."""
+        given = validated(NewComputationSerializer, request.data)
+        study = fetch_study(request, pk=given["study"])
+        started = start_computation(study, given["method"], given["options"], signed_in(request))
+        location = {"Location": f"{request.path}{started.pk}/"}
+        return Response(ComputationSerializer(started).data, status=202, headers=location)
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        delete_computation(self.get_object())
+        return Response(status=204)
+
+    @extend_schema(request=None, responses={200: ComputationSerializer, 409: RefusalSerializer})
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: int) -> Response:
+        computation = self.get_object()
+        cancel_computation(computation)
+        return Response(ComputationSerializer(computation).data)
+
+    @extend_schema(request=SaveOutputsSerializer, responses={200: ComputationSerializer} | REFUSALS)
+    @action(detail=True, methods=["post"])
+    def save(self, request: Request, pk: int) -> Response:
+        """Make its outputs new versions of the study's datasets. Refused if the data have changed since."""
+        computation = self.get_object()
+        save_outputs(computation, signed_in(request), validated(SaveOutputsSerializer, request.data)["remove"])
+        return Response(ComputationSerializer(computation).data)
+
+
+class MethodList(views.APIView):
+    @extend_schema(responses=MethodSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The methods, with their options and what this study lacks for each."""
+        rows = methods_for(fetch_study(request, pk=pk))
+        return Response([row | {"options": method_named(row["name"]).options.model_json_schema()} for row in rows])
+
+
+class OutputDownload(DownloadView):
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 400: RefusalSerializer})
+    def get(self, request: Request, pk: int, table: str, suffix: str) -> FileResponse:
+        """One output, as csv, xlsx or parquet; a matrix also as omx."""
+        computation = fetch(request, Computation.objects.defer("report"), pk=pk)
+        dataset = load_output(get_object_or_404(computation.outputs, kind=table))
+        return download(table, suffix, CONTENT_TYPES[suffix], lambda file: write_dataset(dataset, file, suffix, True))

@@ -1,0 +1,135 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from computations.methods import all_methods, method_named
+from computations.models import Computation
+from computations.services import (
+    cancel_computation,
+    changed_inputs,
+    delete_computation,
+    frozen_datasets,
+    methods_for,
+    save_outputs,
+    start_computation,
+)
+from dss.accounts.services import signed_in
+from dss.datasets.versions import CONTENT_FIELDS, current_datasets, in_order
+from dss.formats.study.datasets import Datasets
+from dss.formats.study.kinds import DATASET_TITLES
+from dss.formats.study.revision import MisfitError
+from dss.jobs.models import Status
+from dss.web.errors import ConflictError
+from dss.web.forms import Options, SchemaForm
+from dss.zoning.access import fetch, fetch_study
+from dss.zoning.models import Role
+from models_core.errors import InputError, listing
+
+ROWS_PER_PAGE = 25
+
+
+def models(request: HttpRequest, slug: str) -> HttpResponse:
+    study = fetch_study(request, slug=slug)
+    page = Paginator(study.computations.defer("report"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    rows = [(each, method_named(each.method).title) for each in page]
+    context = {"study": study, "tab": "models", "methods": methods_for(study), "page": page, "rows": rows}
+    return render(request, "computations/list.html", context)
+
+
+def computation_new(request: HttpRequest, slug: str, method: str) -> HttpResponse:
+    """The form starts from the options with which the study last used the method."""
+    study = fetch_study(request, Role.EDITOR, slug=slug)
+    if method not in all_methods():
+        raise Http404
+    chosen, datasets = method_named(method), current_datasets(study)
+    last = study.computations.filter(method=method).values_list("options", flat=True).first()
+    sent = request.POST if request.method == "POST" else None
+    form = SchemaForm(chosen.options, sent, last, {**_code_lists(datasets), **chosen.choices(datasets)})
+    if form.is_valid():
+        try:
+            started = start_computation(study, method, form.parsed.to_record(), signed_in(request))
+        except InputError as error:
+            form.refuse(error)
+        else:
+            return redirect("computation", started.pk)
+    context = {"study": study, "tab": "models", "method": chosen, "form": form}
+    return render(request, "computations/new.html", context | {"lacks": chosen.missing_inputs(datasets)})
+
+
+def computation(request: HttpRequest, pk: int) -> HttpResponse:
+    job = _fetch(request, pk)
+    if getattr(request, "htmx", False):
+        return render(request, "job_progress.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()
+    return _page(request, job)
+
+
+@require_POST
+def computation_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        cancel_computation(_fetch(request, pk))
+    except ConflictError as error:
+        messages.error(request, str(error))
+    return redirect("computation", pk)
+
+
+@require_POST
+def computation_save(request: HttpRequest, pk: int) -> HttpResponse:
+    job, remove = _fetch(request, pk), request.POST.getlist("remove")
+    try:
+        versions = save_outputs(job, signed_in(request), remove)
+    except MisfitError as error:
+        misfits = [(kind, DATASET_TITLES[kind], problems) for kind, problems in error.misfits.items()]
+        return _page(request, job, misfits=misfits, removing=remove)
+    except (ConflictError, InputError) as error:
+        messages.error(request, str(error))
+    else:
+        messages.success(request, f"Saved as new versions: {listing([version.title for version in versions], 20)}.")
+    return redirect("computation", pk)
+
+
+def computation_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    job = _fetch(request, pk, Role.EDITOR)
+    if request.method != "POST":
+        consequence = "Its report goes with it; datasets that were saved from it stay."
+        return render(request, "confirm_delete.html", {"study": job.study, "name": job, "consequence": consequence})
+    delete_computation(job)
+    messages.success(request, "The computation is deleted.")
+    return redirect("models", job.study.slug)
+
+
+def _fetch(request: HttpRequest, pk: int, role: Role | None = None) -> Computation:
+    return fetch(request, Computation.objects.select_related("study"), role, pk=pk)
+
+
+def _page(request: HttpRequest, job: Computation, **refusal: object) -> HttpResponse:
+    method = method_named(job.method)
+    context = {"study": job.study, "tab": "models", "job": job, "method": method}
+    if job.status != Status.SUCCEEDED or job.report is None:
+        return render(request, "computations/waiting.html", context)
+    titles = {name: field.title or name for name, field in method.options.model_fields.items()}
+    context |= {
+        "report": job.report,
+        "outputs": job.outputs.defer("table"),
+        "changed": [] if job.saved_at else changed_inputs(job),
+        "options": [(titles.get(name, name), _in_words(value)) for name, value in job.options.items()],
+        "inputs": in_order(job.inputs.defer(*CONTENT_FIELDS)),
+    }
+    shown = method.present(job.report, frozen_datasets(job))
+    return render(request, "computations/report.html", {**shown, **context, **refusal})
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+
+def _code_lists(datasets: Datasets) -> dict[str, Options]:
+    return {
+        kind: [(code, name or code) for code, name in datasets[kind].content[[column, "name"]].to_numpy()]
+        for kind, column in (("commodities", "commodity"), ("zones", "zone"))
+        if kind in datasets
+    }
