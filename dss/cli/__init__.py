@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from models_core.errors import ConvergenceError, FreightcastError, InputError
 
-COMMANDS = ("up", "token", "user", "load", "run", "compute", "export", "read", "network")
+COMMANDS = ("up", "token", "user", "load", "run", "compute", "equilibrium", "export", "read", "network")
 FAILED, BAD_INPUT, NO_CONVERGENCE, INTERRUPTED = 1, 2, 3, 130
 
 
