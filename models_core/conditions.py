@@ -6,11 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from models_core.arrays import Bools, Floats
+from models_core.arrays import Bools, Floats, Ints
 from models_core.network.infrastructure import Network
 from models_core.study import Study
 from models_core.supply.operation import Operation, Policy
-from models_core.supply.service import Reprice, ServiceEdit
+from models_core.supply.service import Reprice, Scope, ServiceEdit
+
+BORDER_CHARGES = ("tariffs", "border costs")
+
+
+@dataclass(frozen=True, eq=False)
+class BorderCharge:
+    """A `factor` on the delivered price and money `per_t`, on the flows in `scope` that cross a border."""
+
+    kind: str
+    scope: Scope
+    factor: float
+    per_t: float = 0.0
 
 
 @dataclass(eq=False)
@@ -26,6 +38,7 @@ class Conditions:
     service_edits: list[tuple[str, ServiceEdit]] = field(default_factory=list)
     growth: dict[str, Floats] = field(default_factory=dict)
     dummy_changes: dict[str, Floats] = field(default_factory=dict)
+    charges: list[BorderCharge] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     network_changes: list[str] = field(default_factory=list)
     _network: Network | None = None
@@ -34,7 +47,7 @@ class Conditions:
 
     @property
     def is_base(self) -> bool:
-        return not (self.service_edits or self.growth or self.dummy_changes or self.network_changes)
+        return not (self.service_edits or self.growth or self.dummy_changes or self.charges or self.network_changes)
 
     @property
     def alters_network(self) -> bool:
@@ -78,6 +91,17 @@ class Conditions:
 
     def growth_of(self, indicator: str) -> Floats:
         return self.growth.get(indicator, np.ones(len(self.study.zones)))
+
+    def border_charges(self, commodity: int, origins: Ints, destinations: Ints) -> tuple[Floats, Floats, Floats]:
+        """On each flow: 1 + the tariff, the factor from other border costs, and those that are per tonne."""
+        countries = self.study.zones.country_of_zone
+        abroad = countries[origins] != countries[destinations]
+        factors, per_t = {kind: np.ones(len(origins)) for kind in BORDER_CHARGES}, np.zeros(len(origins))
+        for charge in self.charges:
+            covered = abroad & charge.scope.covers(commodity, origins, destinations)
+            factors[charge.kind][covered] *= charge.factor
+            per_t[covered] += charge.per_t
+        return factors["tariffs"], factors["border costs"], per_t
 
     def set_membership(self, group: str, countries: Bools, member: bool) -> Sequence[str]:
         """Move `countries` into or out of `group`. Returns those that were there already."""

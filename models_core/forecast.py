@@ -9,6 +9,7 @@ from models_core.arrays import Floats, Ints
 from models_core.choice.protocol import ChoiceModel
 from models_core.conditions import Conditions
 from models_core.errors import InputError
+from models_core.gravity.accounts import Accounts
 from models_core.impacts.benefit import Benefit
 from models_core.impacts.ledger import Ledger
 from models_core.matrix import Block, Matrix
@@ -17,7 +18,7 @@ from models_core.monitor import Progress, Stopwatch, within
 from models_core.parameters import Parameters
 from models_core.results import Outcome, Totals
 from models_core.supply.protocol import Cargo, Supply
-from models_core.trade.protocol import TradeInputs, TradeModel
+from models_core.trade.protocol import Growth, TradeInputs, TradeModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Forecast:
     choice_only: Totals
     benefit: Benefit
     stranded_pairs: Ints
+    accounts: Accounts | None
 
 
 class Forecaster:
@@ -51,13 +53,17 @@ class Forecaster:
         )
 
     def cargoes(self) -> Iterator[Cargo]:
+        for commodity, growth in enumerate(self._growths()):
+            yield _cargo(commodity, self.splitter.split(commodity), growth.tonnes)
+
+    def _growths(self) -> Iterator[Growth]:
         growths = self._trade.growth(self._inputs)
-        for commodity, code in enumerate(self._conditions.study.commodities):
+        for code in self._conditions.study.commodities:
             with self._stopwatch.step("trade"), np.errstate(over="ignore"):
                 growth = next(growths)
-            if not np.isfinite(growth).all():
+            if not np.isfinite(growth.by_measure()).all():
                 raise InputError(f"the changes make the trade in commodity {code} grow beyond any number")
-            yield _cargo(commodity, self.splitter.split(commodity), growth)
+            yield growth
 
     def forecast(self) -> Forecast:
         study, step = self._conditions.study, self._stopwatch.step
@@ -68,11 +74,14 @@ class Forecaster:
             for tonne_km in (ledger.tonne_km, ledger.held_tonne_km)
         )
         pc_blocks, od_blocks, stranded_pairs = [], [], []
-        for cargo in self.cargoes():
-            commodity, growth = cargo.commodity, cargo.growth
-            split = self.splitter.split(commodity)
+        accounts: Accounts | None = None
+        for commodity, trade in enumerate(self._growths()):
+            split, growth = self.splitter.split(commodity), trade.tonnes
+            cargo = _cargo(commodity, split, growth)
+            if trade.accounts:
+                accounts = accounts + trade.accounts if accounts else trade.accounts
             with step("logistics"):
-                pc_blocks.append(Block(cargo.pairs, split.flows.values.sum(axis=1, keepdims=True) * growth))
+                pc_blocks.append(Block(cargo.pairs, split.flows.values.sum(axis=1, keepdims=True) * trade.by_measure()))
                 od_blocks.append(loader.load(cargo))
                 stranded_pairs.append(cargo.pairs[split.stranded])
             with step("impacts"):
@@ -88,7 +97,7 @@ class Forecaster:
         pc = Matrix(*labels, (), study.flows.measures, tuple(pc_blocks))
         od = Matrix(*labels, study.modes, ("tonnes",), tuple(od_blocks))
         outcome = Outcome(pc, od, totals, ledger.impacts, traffic)
-        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)))
+        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)), accounts)
 
 
 def _cargo(commodity: int, split: ModeSplit, growth: Floats) -> Cargo:

@@ -72,7 +72,7 @@ class ModeSplitter:
         study = self.conditions.study
         flows = study.flows.block(commodity)
         count, chains = len(flows.pairs), len(study.chains)
-        accessibility = Accessibility(flows.pairs, np.full(count, np.nan), np.zeros(count), np.zeros(count))
+        accessibility = Accessibility.blank(flows.pairs)
         tonnes, distance_km, gain_per_t = (np.zeros((chains, count)) for _ in range(3))
         split = ModeSplit(flows, tonnes, distance_km, gain_per_t, np.empty(count, bool), accessibility)
         size = CELLS_PER_PIECE // chains
@@ -121,8 +121,9 @@ class ModeSplitter:
             tonnes[:] = base_tonnes
         elif not changed.all():
             tonnes[:] = self.choice.shares(commodity, before) * total
+        at = slice(None) if changed.all() else np.flatnonzero(changed)
+        response = None
         if changed.any():
-            at = slice(None) if changed.all() else np.flatnonzero(changed)
             shares = base_tonnes[:, at] / total[at] if observed else None
             response = self.choice.respond(commodity, before.at(at), after.at(at), shares, self.modelled_weight)
             tonnes[:, at] = response.shares * total[at]
@@ -132,6 +133,12 @@ class ModeSplitter:
             split.gain_per_t[:, piece][:, at] = np.where(before.available[:, at] | after.available[:, at], gain, 0)
 
         split.distance_km[:, piece] = np.fmax(after.distance_km, 0)
-        split.stranded[piece] = ~after.available.any(axis=0) & (total > 0)
+        is_served, found = after.available.any(axis=0), split.accessibility
+        split.stranded[piece] = ~is_served & (total > 0)
         spending = np.einsum("mp,mp->p", tonnes, np.fmax(after.cost_per_t, 0))
-        split.accessibility.expected_cost_per_t[piece] = spending / np.where(total > 0, total, 1)
+        found.expected_cost_per_t[piece] = found.base_cost_per_t[piece] = spending / np.where(total > 0, total, 1)
+        found.served[piece] = is_served & before.available.any(axis=0)
+        if response is not None:
+            base_cost = np.fmax(before.cost_per_t[:, at], 0)
+            found.base_cost_per_t[piece][at] = np.einsum("mp,mp->p", response.base_shares, base_cost)
+            found.gain_per_t[piece] = split.gain_per_t[:, piece].sum(axis=0)

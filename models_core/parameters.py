@@ -32,12 +32,37 @@ class Parameters(Schema):
         title="Halve growth within a country",
         description="Halves the GDP elasticities of domestic flows, to avoid counting growth twice. On by default.",
     )
+    equilibrium: Literal["conditional", "full"] | None = Field(
+        None,
+        title="Structural gravity: equilibrium",
+        description="Conditional holds prices, output and spending. Full, the default, lets prices move them.",
+    )
+    markup: Literal["expected_cost", "logsum"] | None = Field(
+        None,
+        title="Structural gravity: markup",
+        description="On the expected cost by default, as published. On the logsum, time counts too, and a better "
+        "service never deters trade.",
+        json_schema_extra={"x-labels": {"expected_cost": "on the expected cost", "logsum": "on the logsum"}},
+    )
+    trade_blocks: Literal["home_country", "all_pairs"] | None = Field(
+        None,
+        title="Structural gravity: markets",
+        description="By default, the home country's own trade, exports and imports, if the study has a home country.",
+        json_schema_extra={"x-labels": {"home_country": "around the home country", "all_pairs": "all pairs of zones"}},
+    )
 
     def over(self, fallback: "Parameters") -> "Parameters":
         return fallback.model_copy(update=self.to_record())
 
 
-DEFAULT_PARAMETERS = Parameters(modelled_share_weight=0.1, gravity_formula="exponential", halve_domestic_growth=True)
+DEFAULT_PARAMETERS = Parameters(
+    modelled_share_weight=0.1,
+    gravity_formula="exponential",
+    halve_domestic_growth=True,
+    equilibrium="full",
+    markup="expected_cost",
+    trade_blocks="home_country",
+)
 
 
 class Settings(Schema):

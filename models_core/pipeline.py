@@ -60,6 +60,7 @@ def run_scenario(study: Study, scenario: Scenario, base: Base, progress: Progres
         tuple(forecaster.supply.recomputed_modes()),
         tuple(dict.fromkeys(warnings)),
         dict(stopwatch.seconds),
+        forecast.accounts,
     )
 
 
@@ -94,7 +95,9 @@ def _forecaster(
 def _unanswered(conditions: Conditions, trade_model: str) -> Iterator[str]:
     study = conditions.study
     felt = TRADE_MODELS[trade_model].responds_to.union(study.choice.traits_used() if study.choice else ())
-    for unused in sorted({*conditions.growth, *conditions.dummy_changes} - felt):
+    for unused in sorted(
+        {*conditions.growth, *conditions.dummy_changes, *(each.kind for each in conditions.charges)} - felt
+    ):
         yield f"The trade model {trade_model} does not respond to the change in {unused}."
     if conditions.alters_service and study.choice is None and not study.flows.modes:
         yield "The study has no choice table and no flows by mode, so nothing responds to cost or time."

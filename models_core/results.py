@@ -8,6 +8,7 @@ import numpy as np
 
 from models_core.arrays import Floats, to_json
 from models_core.choice.protocol import ChoiceModel
+from models_core.gravity.accounts import Accounts
 from models_core.impacts.benefit import Benefit
 from models_core.impacts.ledger import Impacts
 from models_core.impacts.traffic import Traffic
@@ -69,7 +70,10 @@ class Base:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`choice_only` is the scenario with trade held at the base: Transtools3's "logistics only"."""
+    """`choice_only` is the scenario with trade held at the base: Transtools3's "logistics only".
+
+    `accounts` come only from a trade model that has prices.
+    """
 
     chains: tuple[str, ...]
     base: Outcome
@@ -80,6 +84,7 @@ class Result:
     recomputed_modes: tuple[str, ...]
     warnings: tuple[str, ...]
     seconds: Mapping[str, float]
+    accounts: Accounts | None
 
     def summary(self) -> dict[str, Any]:
         chains, modes, gains = self.chains, self.scenario.od.modes, self.benefit.by_commodity.sum(axis=0)
@@ -93,4 +98,4 @@ class Result:
             "choice_only": self.choice_only.summary(chains, modes),
             "shipper_benefit": dict(zip(chains, to_json(gains), strict=True)),
             "recomputed_modes": list(self.recomputed_modes),
-        }
+        } | ({"economy": self.accounts.summary()} if self.accounts else {})

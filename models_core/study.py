@@ -10,6 +10,7 @@ from models_core.arrays import Bools, Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
 from models_core.countries import canonical_country
 from models_core.errors import InputError, unknown
+from models_core.gravity.markup import StructuralParameters
 from models_core.matrix import Matrix
 from models_core.network.building import NetworkTables, Setting, build_network
 from models_core.network.chains import FERRY
@@ -67,6 +68,7 @@ class Study:
     nests: Mapping[str, tuple[Nest, ...]] = field(default_factory=dict)
     mode_shares: Floats | None = None
     gravity: Mapping[str, GravityCoefficients] = field(default_factory=dict)
+    structural_gravity: Mapping[str, StructuralParameters] = field(default_factory=dict)
     tolls: Mapping[tuple[str, str], float] = field(default_factory=dict)
     memberships: Mapping[str, frozenset[str]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -104,6 +106,14 @@ class Study:
         if vehicle is None:
             return Vehicle(truck_payload_t or ASSUMED_PAYLOAD_T)
         return replace(vehicle, payload_t=truck_payload_t) if mode == "road" and truck_payload_t else vehicle
+
+    def home_zones(self) -> Bools | None:
+        """None if the study names no home country."""
+        if self.settings.home_country is None:
+            return None
+        if canonical_country(self.settings.home_country) not in self.zones.country_codes:
+            raise InputError(unknown("home country", self.settings.home_country, self.zones.country_codes))
+        return self.zones.select_countries([self.settings.home_country])[self.zones.country_of_zone]
 
     def select_chains(self, name: str) -> tuple[int, ...]:
         """The chain of that name, and all whose main mode it is."""

@@ -56,6 +56,10 @@ class FinishedRun:
         return self._presentation.impacts.table()
 
     @property
+    def zones(self) -> pd.DataFrame:
+        return self._presentation.tables()["zone-results"]
+
+    @property
     def links(self) -> pd.DataFrame:
         return require_network(self._presentation.traffic).links
 

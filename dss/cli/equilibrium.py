@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from dss.formats.study.equilibrium import changes_by_zone, read_shock
     from dss.formats.reading import read_table
+    from dss.formats.study.equilibrium import changes_by_zone, read_shock
     from dss.formats.writing import write_table
     from models_core.gravity.equilibrium import against_reference
     from models_core.gravity.resistances import check_sigma

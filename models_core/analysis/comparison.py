@@ -38,7 +38,7 @@ def compare_with_base(result: Result) -> dict[str, Any]:
         "shipper_benefit": result.benefit.to_record(),
         "choice_coefficients": result.choice.to_record(),
         "largest_changes": {"pc": _largest(base.pc, scenario.pc), "od": _largest(base.od, scenario.od)},
-    }
+    } | ({"economy": result.accounts.by_zone()} if result.accounts else {})
 
 
 def _outcome(outcome: Outcome) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from models_core.changes.base import BaseChange
+from models_core.changes.borders import BorderCost, Tariff
 from models_core.changes.economy import (
     GROUP_NAMES,
     IndicatorChange,
@@ -37,7 +38,9 @@ Change = Annotated[
     | Closure
     | IndicatorChange
     | MembershipChange
-    | RelationChange,
+    | RelationChange
+    | Tariff
+    | BorderCost,
     Field(discriminator="kind"),
 ]
 CHANGE_KINDS: dict[str, type[BaseChange]] = {kind.model_fields["kind"].default: kind for kind in leaf_types(Change)}

@@ -12,12 +12,13 @@ from models_core.choice.logit import nested_logit, utilities_behind
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The new shares, the modelled base logsum, and LS' - LS, which is zero for a case with no mode before or after.
+    """The shares, the modelled base logsum, and LS' - LS, which is zero for a case with no mode before or after.
 
     `logsum_parts` divides LS' - LS among the modes whose change caused it.
     """
 
     shares: Floats
+    base_shares: Floats
     base_logsum: Floats
     logsum_change: Floats
     logsum_parts: Floats
@@ -28,8 +29,8 @@ def modelled_response(before: Floats, after: Floats, nests: Sequence[Nest] = ())
     base, new = nested_logit(before, nests), nested_logit(after, nests)
     served = np.isfinite(base.logsum) & np.isfinite(new.logsum)
     change = np.subtract(new.logsum, base.logsum, out=np.zeros_like(base.logsum), where=served)
-    shares = new.shares
-    return Response(shares, base.logsum, change, _parts(change, before, after, base.shares, shares))
+    shares, base_shares = new.shares, base.shares
+    return Response(shares, base_shares, base.logsum, change, _parts(change, before, after, base_shares, shares))
 
 
 def pivoted_response(
@@ -58,7 +59,8 @@ def pivoted_response(
     if lost.any():
         plain = modelled_response(before[:, lost], after[:, lost], nests)
         shares[:, lost], logsum_change[lost] = plain.shares, plain.logsum_change
-    return Response(shares, base.logsum, logsum_change, _parts(logsum_change, before, after, blend, moved_blend))
+    parts = _parts(logsum_change, before, after, blend, moved_blend)
+    return Response(shares, observed, base.logsum, logsum_change, parts)
 
 
 def _parts(logsum_change: Floats, before: Floats, after: Floats, old_shares: Floats, new_shares: Floats) -> Floats:

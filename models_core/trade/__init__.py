@@ -3,10 +3,12 @@
 from models_core.trade.fixed import Fixed
 from models_core.trade.pivot_gravity import PivotGravity
 from models_core.trade.protocol import TradeModel
+from models_core.trade.structural_gravity import StructuralGravity
 
 DEFAULT_TRADE_MODEL = "pivot_gravity"
 
 TRADE_MODELS: dict[str, TradeModel] = {
     "pivot_gravity": PivotGravity(),
+    "structural_gravity": StructuralGravity(),
     "fixed": Fixed(),
 }

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from models_core.arrays import Floats
 from models_core.study import Study
-from models_core.trade.protocol import TradeInputs
+from models_core.trade.protocol import Growth, TradeInputs
 
 
 class Fixed:
@@ -17,6 +16,6 @@ class Fixed:
     def missing_inputs(self, study: Study) -> list[str]:
         return []
 
-    def growth(self, inputs: TradeInputs) -> Iterator[Floats]:
+    def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
         for block in inputs.study.flows.blocks:
-            yield np.ones(len(block.pairs))
+            yield Growth(np.ones(len(block.pairs)))

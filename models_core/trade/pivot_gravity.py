@@ -12,7 +12,7 @@ from models_core.arrays import Floats, Ints
 from models_core.conditions import Conditions
 from models_core.errors import InputError, listing
 from models_core.study import GravityCoefficients, Study
-from models_core.trade.protocol import Accessibility, TradeInputs
+from models_core.trade.protocol import Accessibility, Growth, TradeInputs
 
 DUMMIES = ("eu_efta", "euro", "neighbours", "language")
 
@@ -59,10 +59,10 @@ class PivotGravity:
         advice = "give each an nstr chapter in commodities, or add a gravity table"
         return [f"coefficients for commodity {listing(lacking)}: {advice}"] if lacking else []
 
-    def growth(self, inputs: TradeInputs) -> Iterator[Floats]:
+    def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
         _warn_of_limits(inputs)
         for commodity, code in enumerate(inputs.study.commodities):
-            yield _commodity_growth(inputs, code, inputs.accessibility(commodity))
+            yield Growth(_commodity_growth(inputs, code, inputs.accessibility(commodity)))
 
 
 def _commodity_growth(inputs: TradeInputs, code: str, accessibility: Accessibility) -> Floats:

@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from models_core.arrays import Floats, Ints
+import numpy as np
+
+from models_core.arrays import Bools, Floats, Ints
 from models_core.conditions import Conditions
+from models_core.gravity.accounts import Accounts
 from models_core.parameters import Parameters
 from models_core.study import Study
 
@@ -14,13 +17,37 @@ from models_core.study import Study
 class Accessibility:
     """What choice found on each of one commodity's base flows.
 
-    `base_logsum` is known only where `logsum_change` is not zero. `expected_cost_per_t` is the scenario's.
+    `base_logsum` is known only where `logsum_change` is not zero. `expected_cost_per_t` is the scenario's, and
+    `base_cost_per_t` the base's; they can be compared where the flow is `served`, by some chain, in both.
+    `gain_per_t` is the logsum's change in money, NaN if utility has no price.
     """
 
     pairs: Ints
     base_logsum: Floats
     logsum_change: Floats
     expected_cost_per_t: Floats
+    base_cost_per_t: Floats
+    gain_per_t: Floats
+    served: Bools
+
+    @classmethod
+    def blank(cls, pairs: Ints) -> "Accessibility":
+        count = len(pairs)
+        change, cost, base_cost, gain = np.zeros((4, count))
+        return cls(pairs, np.full(count, np.nan), change, cost, base_cost, gain, np.zeros(count, bool))
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """New over base on each of one commodity's base flows. With no `value`, money moves as tonnes do."""
+
+    tonnes: Floats
+    value: Floats | None = None
+    accounts: Accounts | None = None
+
+    def by_measure(self) -> Floats:
+        """(1 or 2, 1, flows), to multiply a block of tonnes and perhaps value."""
+        return self.tonnes[None, None] if self.value is None else np.stack([self.tonnes, self.value])[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +65,10 @@ class TradeModel(Protocol):
     title: str
     summary: str
     responds_to: frozenset[str]
-    """The indicators and dummies whose change it feels."""
+    """The indicators, dummies and border charges whose change it feels."""
 
     def missing_inputs(self, study: Study) -> list[str]:
         """What the study lacks for this model, each as the end of a sentence that starts "needs"."""
 
-    def growth(self, inputs: TradeInputs) -> Iterator[Floats]:
-        """For each commodity in turn, new tonnes over base tonnes on each of its base flows."""
+    def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
+        """For each commodity in turn."""

@@ -26,6 +26,13 @@ def change_layer(name: str, base: Sequence[float], scenario: Sequence[float], wh
     return {"name": name, "values": percents, "texts": texts, "scale": scale}
 
 
+def percent_layer(name: str, percents: Sequence[float | None]) -> dict[str, Any]:
+    texts = ["not modelled" if percent is None else percent_text(percent) for percent in percents]
+    reach = _reach(percents)
+    scale = charts.colour_axis(f"Change in {name.lower()}", charts.FALL_TO_RISE, -reach, reach, "%")
+    return {"name": name, "values": list(percents), "texts": texts, "scale": scale}
+
+
 def gain_layer(name: str, gains: Sequence[float], unit: str) -> dict[str, Any]:
     (divisor, word), unit = scale_for(_reach(gains)), charts.plain(unit)
     reach = _reach(gains) / divisor

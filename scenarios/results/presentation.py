@@ -19,12 +19,17 @@ from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.trade import TRADE_MODELS
+from scenarios.results.economy import EconomyChange
 from scenarios.results.impacts import ImpactChange
 from scenarios.results.layers import change_layer
 from scenarios.results.traffic import TrafficChange
 from scenarios.results.wording import headline
 
-TABLE_TITLES = {"totals": "Totals by commodity and mode", "impacts": "Impacts by commodity, zone and country"}
+TABLE_TITLES = {
+    "totals": "Totals by commodity and mode",
+    "impacts": "Impacts by commodity, zone and country",
+    "zone-results": "Trade by zone, with any prices, output and real income",
+}
 
 
 @dataclass(frozen=True)
@@ -64,8 +69,12 @@ class Presentation:
         return TRADE_MODELS[self.scenario.trade_model]
 
     @property
+    def _parameters(self) -> Parameters:
+        return self.scenario.parameters.over(self.study.settings.parameters).over(DEFAULT_PARAMETERS)
+
+    @property
     def parameters(self) -> list[tuple[str | None, str]]:
-        values = self.scenario.parameters.over(self.study.settings.parameters).over(DEFAULT_PARAMETERS)
+        values = self._parameters
         words = {True: "yes", False: "no"}
         return [(Parameters.model_fields[n].title, words[v] if isinstance(v, bool) else str(v)) for n, v in values]
 
@@ -85,6 +94,12 @@ class Presentation:
     @cached_property
     def impacts(self) -> ImpactChange:
         return ImpactChange(self.study, self.comparison)
+
+    @cached_property
+    def economy(self) -> EconomyChange | None:
+        if "economy" not in self.comparison:
+            return None
+        return EconomyChange(self.study, self._parameters, self.summary["economy"], self.comparison["economy"])
 
     @property
     def chains(self) -> list[dict[str, Any]]:
@@ -142,14 +157,20 @@ class Presentation:
         layers = [change_layer("All trade", base["zone_trade"], scenario["zone_trade"])]
         layers += [change_layer(f"Tonnes by {mode}", old, new) for mode, old, new in by_mode if any(old + new)]
         layers += self.impacts.map_layers()
+        layers = (self.economy.map_layers() if self.economy else []) + layers
         # Open on a layer that shows something.
         layers.sort(key=lambda layer: not any(layer["values"]))
         return charts.zone_map(self.study.zones, self.shapes, layers, self.study.settings.home_country)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """What can be downloaded besides the matrices, by file name."""
-        tables = {"totals": self._totals_table(), "impacts": self.impacts.table()}
+        tables = {"totals": self._totals_table(), "impacts": self.impacts.table(), "zone-results": self._zone_table()}
         return tables | (self.traffic.tables() if self.traffic else {})
+
+    def _zone_table(self) -> pd.DataFrame:
+        columns = {"zone": self.study.zones.codes, "name": self.study.zones.names}
+        tonnes = {f"{case}_tonnes": self.comparison[case]["zone_trade"] for case in ("base", "scenario")}
+        return pd.DataFrame(columns).join(pd.DataFrame(tonnes | self.comparison.get("economy", {}), dtype=float))
 
     def _totals_table(self) -> pd.DataFrame:
         """Tonnes belong to chains and tonne-km to modes, so a name that is only one of the two has blanks."""

@@ -28,6 +28,8 @@ def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
     emitted = total(base["co2e_t"].values()), total(scenario["co2e_t"].values())
     if emitted[0] is not None and emitted[1] is not None and percent_change(emitted[0], emitted[1]) != 0:
         sentences.append(f"CO2e {_movement(emitted[0], emitted[1], 'tonnes')}.")
+    if real_income := summary.get("economy", {}).get("real_income_percent"):
+        sentences.append(f"Real income from these goods {_movement(100, 100 + real_income, '')}.")
     if scenario["stranded_tonnes"]:
         sentences.append(f"{quantity(scenario['stranded_tonnes'], 'tonnes')} are stranded, with no mode to carry them.")
     return " ".join(sentences)

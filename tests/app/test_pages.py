@@ -27,6 +27,8 @@ EXAMPLES = {
     "indicator": {"indicator": "gdp", "percent": 5, "zones": ["MU"]},
     "membership": {"countries": ["IT"], "action": "leave", "group": "euro"},
     "relation": {"countries": ["IT"], "partners": ["DE"], "action": "gain", "relation": "language"},
+    "tariff": {"origins": ["DE"], "destinations": ["IT"], "both_ways": True, "percent": 10},
+    "border_cost": {"commodities": ["steel"], "percent": 2, "per_t": 5},
 }
 NETWORK_EXAMPLES = {
     "add_link": {"mode": "rail", "start": "9.0, 45.0", "end": "terminal:TB", "speed_kmh": 90, "country": "AT"},

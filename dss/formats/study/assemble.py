@@ -12,6 +12,7 @@ from models_core.arrays import Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
 from models_core.countries import canonical_country
 from models_core.errors import InputError, listing
+from models_core.gravity.markup import StructuralParameters
 from models_core.parameters import Settings
 from models_core.study import GravityCoefficients, Study
 from models_core.trade.pivot_gravity import DUMMIES
@@ -46,6 +47,7 @@ def assemble_study(datasets: Datasets) -> Study:
         nests=_nests(content.get("nests"), commodities, modes),
         mode_shares=None if shares is None else _mode_shares(shares, commodities, modes),
         gravity=_gravity(content.get("gravity"), table),
+        structural_gravity=_structural_gravity(content.get("structural_gravity"), commodities, settings.currency),
         tolls=_tolls(content.get("tolls"), settings.currency),
         memberships=_memberships(content.get("memberships"), settings.base_year),
         warnings=tuple(warnings),
@@ -104,6 +106,20 @@ def _gravity(table: pd.DataFrame | None, commodities: pd.DataFrame) -> dict[str,
             logsum_is_published=row["logsum"] in published_gammas,
         )
     return coefficients
+
+
+def _structural_gravity(
+    table: pd.DataFrame | None, commodities: tuple[str, ...], currency: str
+) -> dict[str, StructuralParameters]:
+    """A commodity's own row if it has one, or else the row with no commodity."""
+    published, given = published_datasets()["structural_gravity"].content.iloc[0], {}
+    for row in [] if table is None else table.to_dict("records"):
+        a, b = (row[name] if pd.notna(row.get(name)) else None for name in "ab")
+        if a is None or (row.get("currency") or currency).upper() == currency.upper():
+            # Known by value, so that a copied or edited table still warns.
+            borrowed = (a, b) == (published["a"], published["b"]), row["sigma"] == published["sigma"]
+            given[row.get("commodity", "")] = StructuralParameters(row["sigma"], a, b, *borrowed)
+    return {code: found for code in commodities if (found := given.get(code) or given.get(""))}
 
 
 def _tolls(table: pd.DataFrame | None, currency: str) -> dict[tuple[str, str], float]:

@@ -11,6 +11,7 @@ from dss.formats.study.assemble_supply import chains_from, load_types_of
 from dss.formats.study.cells import TableCheck, check_cells, positions_in
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
 from dss.formats.study.economy_checks import ECONOMY_RULES
+from dss.formats.study.gravity_checks import GRAVITY_RULES
 from dss.formats.study.kinds import TABLE_KINDS, uses_network
 from dss.formats.study.network_checks import NETWORK_RULES
 from dss.formats.study.zones import zones_from
@@ -240,5 +241,6 @@ _RULES: dict[str, Callable[[TableCheck, Datasets], None]] = {
     "gravity": _gravity,
     "tolls": _tolls,
     **NETWORK_RULES,
+    **GRAVITY_RULES,
     **ECONOMY_RULES,
 }

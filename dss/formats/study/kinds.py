@@ -17,6 +17,7 @@ from dss.formats.study.columns import (
     position,
 )
 from dss.formats.study.economy_kinds import ECONOMY_KINDS
+from dss.formats.study.gravity_kinds import GRAVITY_KINDS
 from dss.formats.study.network_kinds import NETWORK_KINDS
 from models_core.changes import GROUP_NAMES
 from models_core.supply.operation import LOAD_TYPES
@@ -199,6 +200,7 @@ _KINDS = (
         key=("country", "group"),
         is_parameters=True,
     ),
+    *GRAVITY_KINDS,
     *ECONOMY_KINDS,
 )
 TABLE_KINDS = {kind.name: kind for kind in _KINDS}
