@@ -112,8 +112,8 @@ def against_reference(shock: Shock, reference: int, full: bool) -> Equilibrium:
         apart = base.any(axis=0) & (buyers != buyers[reference])
     if apart.any():
         raise InputError(
-            f"no chain of trade joins {listing([names[zone] for zone in np.flatnonzero(apart).tolist()])} to the reference "
-            f"zone {names[reference]}, so their prices cannot be compared with its own"
+            f"no chain of trade joins {listing(np.array(names)[apart].tolist())} to the reference zone "
+            f"{names[reference]}, so their prices cannot be compared with its own"
         )
     solved = full_equilibrium(shock) if full else conditional_equilibrium(shock)
     unit = solved.inward[reference]
