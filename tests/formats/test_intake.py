@@ -80,6 +80,12 @@ def test_a_folder_takes_headings_written_as_words(three_zones, tmp_path):
     assert len({read_study(folder).datasets["service"].content_hash for folder in folders}) == 1
 
 
+def test_a_mode_taken_from_the_files_name_is_said(check):
+    findings = check("origin,destination,commodity,tonnes\nMI,NA,food,5\n", "od_trucks.csv")
+    assert stored(findings, "flows")["mode"].tolist() == ["road"]
+    assert "mode is road in every row." in findings.report.notes
+
+
 def test_a_mode_that_is_nearly_a_usual_one_is_questioned(check):
     findings = check(FILES["service.csv"] + "NA,MI,Road.,1,1,1\n", files={"choice.csv": None})
     assert findings.report.warnings == ["file.csv: 'Road.' counts as a mode of its own; is it 'road'?"]

@@ -6,8 +6,8 @@ import numpy as np
 
 from dss.formats.networks.records import Records, counted
 from models_core.errors import listing, unknown
+from models_core.network.chains import LINK_MODES
 
-LINK_MODES = ("road", "rail", "waterway", "sea", "roro")
 MODE_FIELDS = ("mode", "modes", "transport_mode")
 _FAULTY = "?"
 _WORDS = {

@@ -210,6 +210,8 @@ def _constant(text: str, count: int) -> pd.Categorical:
 
 
 def _text(column: Column, how: ColumnPlan, table: Table, draft: Draft) -> pd.Categorical:
+    if how.constant:
+        draft.findings.report.notes.append(f"{column.name} is {how.constant} in every row.")
     return tidied(column.name, table.text(how.source) if how.source else _constant(how.constant or "", len(table)))
 
 

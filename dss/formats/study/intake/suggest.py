@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 from typing import Any
 
+from dss.formats.networks.modes import modes_in
 from dss.formats.study.cells import DESCRIPTIVE_COLUMNS
 from dss.formats.study.checks import known_codes
 from dss.formats.study.datasets import Datasets, Provenance
@@ -12,7 +13,6 @@ from dss.formats.study.intake.preview import TIME_COLUMNS
 from dss.formats.study.intake.report import Preview
 from dss.formats.study.intake.units import unit_spelled
 from dss.formats.study.kinds import Column, TableKind
-from models_core.study import USUAL_MODES
 
 STATISTICS = ("Eurostat", "SDMX", "JSON-stat", "World Bank")
 
@@ -123,7 +123,7 @@ def _columns(kind: TableKind, preview: Preview, file_name: str, datasets: Datase
     commodities = known_codes(datasets).get("commodity", ())
     if kind.is_matrix and "commodity" not in columns and len(commodities) == 1 and not names["commodity"].optional:
         columns["commodity"] = ColumnPlan(constant=commodities[0])
-    modes = [mode for mode in USUAL_MODES if mode in _words(file_name).split("_")]
+    modes = modes_in(file_name)
     if kind.is_matrix and "mode" in names and "mode" not in columns and len(modes) == 1:
         columns["mode"] = ColumnPlan(constant=modes[0])
     return columns
