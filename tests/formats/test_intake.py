@@ -81,7 +81,7 @@ def test_a_folder_takes_headings_written_as_words(three_zones, tmp_path):
 
 
 def test_a_mode_taken_from_the_files_name_is_said(check):
-    findings = check("origin,destination,commodity,tonnes\nMI,NA,food,5\n", "od_trucks.csv")
+    findings = check("origin,destination,commodity,tonnes\nMI,NA,food,5\n", "od_trucks.csv", action="replace")
     assert stored(findings, "flows")["mode"].tolist() == ["road"]
     assert "mode is road in every row." in findings.report.notes
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dss.formats.networks.modes import LINK_MODES, MODE_FIELDS, link_modes, only_mode, refuse_modeless, wanted_modes
+from dss.formats.networks.modes import MODE_FIELDS, link_modes, only_mode, refuse_modeless, wanted_modes
 from dss.formats.networks.records import Records, counted
 from models_core.arrays import Ints
 from models_core.errors import listing
+from models_core.network.chains import LINK_MODES
 
 _CARS = {"auto", "car", "sov", "hov2", "hov3", "hov3+", "drive"}
 _UNSTATED = {"", "all", "nan", "null"}
