@@ -10,6 +10,7 @@ from dss.formats.reading import spelling
 from dss.formats.reading.columns import Column
 from dss.formats.reading.eurostat import read_bulk, read_sdmx
 from dss.formats.reading.grid import Grid, check_size, column_name, refusal
+from dss.formats.reading.input_output import read_symmetric
 from dss.formats.reading.options import ReadOptions
 from dss.formats.reading.publishers import read_baci, read_world_bank
 from models_core.errors import listing
@@ -27,6 +28,8 @@ def make_long(grid: Grid, options: ReadOptions) -> Grid:
             return long
     if options.layout is None and _may_be_square(grid) and _is_square(matrix := _without_totals(grid)):
         return _matrix(matrix)
+    if options.layout is None and (long := read_symmetric(grid)):
+        return long
     if options.header_row is None and grid.header_row is not None and _is_data(grid.header):
         cause = "numbers stand where the names of the columns should be; add a header, or set the option header_row"
         raise refusal(cause, grid.source, grid.header_row)

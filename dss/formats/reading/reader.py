@@ -15,6 +15,7 @@ from dss.formats.reading.encodings import as_utf8
 from dss.formats.reading.eurostat_workbooks import is_eurostat_workbook, read_eurostat_workbook
 from dss.formats.reading.features import read_geojson, read_geopackage, read_records
 from dss.formats.reading.grid import Grid, refusal
+from dss.formats.reading.input_output import with_account_codes
 from dss.formats.reading.json_stat import find_dataset, read_json_stat
 from dss.formats.reading.layouts import make_long
 from dss.formats.reading.omx import read_omx
@@ -45,7 +46,7 @@ def read_table(data: bytes | Path, name: str | None = None, options: ReadOptions
     """Read a table in any known format, or raise InputError. `name` serves only in messages."""
     source = name or (data.name if isinstance(data, Path) else "the file")
     options = options or ReadOptions()
-    grid = _read(read_bytes(data, source), source, options)
+    grid = with_account_codes(_read(read_bytes(data, source), source, options))
     if options.last_row is not None and (grid.rows > options.last_row).any():
         grid = grid.take(np.flatnonzero(grid.rows <= options.last_row))
     return Table.from_grid(grid, options)

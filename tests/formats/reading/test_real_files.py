@@ -50,9 +50,9 @@ def test_italys_output_is_the_same_in_its_supply_and_use_tables(reference_data):
     folder, year = reference_data / "data/input-output", ReadOptions(sheet="Data7")
     use = read_table(folder / "ITA_Use_basic.xls", options=year).to_frame()
     supply = read_table(folder / "ITA_Supply.xls", options=year).to_frame()
-    assert set(use["time"]) == set(supply["time"]) == {"2016"}
-    assert use.query("prod_na == 'Output' and induse == 'Total'")["value"].item() == pytest.approx(3_160_757, abs=1)
-    assert supply.query("prod_na == 'Total' and induse == 'Total'")["value"].item() == pytest.approx(3_160_757, abs=1)
+    assert set(use["year"]) == set(supply["year"]) == {"2016"}
+    assert use.query("product == 'output' and user == 'TOTAL'")["value"].item() == pytest.approx(3_160_757, abs=1)
+    assert supply.query("product == 'TOTAL' and supplier == 'TOTAL'")["value"].item() == pytest.approx(3_160_757, abs=1)
 
 
 def test_world_bank_and_baci_add_up_as_in_pythons_own_reader(reference_data):
