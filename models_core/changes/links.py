@@ -9,7 +9,7 @@ from models_core.changes.base import BaseChange, Level, moves, pick
 from models_core.conditions import Conditions
 from models_core.errors import InputError, listing
 from models_core.network.building import SEA_MODES
-from models_core.network.editing import find_place, node_at, with_link, with_links_set
+from models_core.network.editing import find_place, node_at, with_link, with_links_set, with_loose_terminals_joined
 from models_core.network.geometry import great_circle_km
 from models_core.network.infrastructure import Network
 from models_core.schema import Code, Codes, Number
@@ -78,7 +78,9 @@ class NewLink(NetworkChange):
                 f"{straight_km:,.0f} km apart."
             )
         pace = {"length_km": self.length_km or straight_km, "speed_kmh": self.speed_kmh, "time_h": self.time_h}
-        conditions.set_network(name, with_link(network, self.link, tail=ends[0], head=ends[1], **pace, **fields))
+        network = with_link(network, self.link, tail=ends[0], head=ends[1], **pace, **fields)
+        setting = conditions.study.network_setting
+        conditions.set_network(name, with_loose_terminals_joined(network, setting, fields["mode"]))
 
     def _route(self) -> str:
         figures = [(self.length_km, "km"), (self.speed_kmh, "km/h"), (self.time_h, "h")]

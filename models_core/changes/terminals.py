@@ -47,7 +47,7 @@ class OpenTerminal(NetworkChange):
         node = NONE
         if self.mode != "air":
             network, node = node_at(network, self.mode, place, setting.max_connector_km)
-            if not network.links_of(self.mode)[["tail", "head"]].eq(node).any(axis=None):
+            if not network.meets(self.mode, node):
                 raise InputError(f"no {self.mode} link is within {setting.max_connector_km:g} km; add one first")
             km = great_circle_km(place.lon, place.lat, network.lon[node], network.lat[node])
             if km > SNAP_KM:
@@ -98,7 +98,7 @@ class AddCrossing(NewLink):
     def _quay(self, study: Study, network: Network, text: str) -> tuple[Network, int]:
         reach_km = study.settings.max_connector_km
         joined, node = node_at(network, "road", find_place(network, study.network_setting, text), reach_km)
-        if joined is not network:
+        if not joined.meets("road", node):
             raise InputError(f"no road is within {reach_km:g} km of {text}; a RoRo service needs none")
         return network, node
 

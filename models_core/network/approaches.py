@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from models_core.arrays import Floats, Ints
+from models_core.arrays import Bools, Floats, Ints
 from models_core.network.carrier import Carrier
 
 DISTANCE, TIME, PRICE = range(3)
@@ -24,17 +24,37 @@ class Geography:
 
 
 @dataclass(frozen=True, eq=False)
+class Shortlist:
+    """Of the terminals `among`, those at which a leg may end: `points` is (zones, ways), -1 for none. `radius_km` is
+    each zone's distance to the farthest, or infinity if it has room for more."""
+
+    among: Ints
+    points: Ints
+    radius_km: Floats
+
+    def revised(self, ends: Ints, km: Floats, nearest: Bools) -> Bools:
+        """(zones, ends): the candidates of a scenario in which these are the `nearest`.
+
+        The base's stay, so that opening something takes no option away. A terminal that it passed over comes in only
+        if it has come nearer or none of the others is left, or else closing a dear terminal would be a gain.
+        """
+        kept = (self.points[:, :, None] == ends).any(axis=1) & ~np.isnan(km)
+        welcome = ~np.isin(ends, self.among) | (km < self.radius_km[:, None]) | ~kept.any(axis=1, keepdims=True)
+        return kept | (nearest & welcome)
+
+
+@dataclass(frozen=True, eq=False)
 class Approach:
     """A few candidate ways for each zone, all by the same `carriers`, listed from the zone outwards.
 
     `stops` is (carriers + 1, zones, ways) of points. `levels` is (SERVICE_MEASURES, zones, ways), NaN for no way.
-    `shortlists` has, for each carrier, the points at which its leg was allowed to end, or -1.
+    `shortlists` has one for each carrier, as far as there is any way.
     """
 
     carriers: tuple[Carrier, ...]
     stops: Ints
     levels: Floats
-    shortlists: tuple[Ints, ...] = ()
+    shortlists: tuple[Shortlist, ...] = ()
 
 
 def find_approach(
@@ -45,26 +65,22 @@ def find_approach(
     min_km: float,
     base: Approach | None,
 ) -> Approach:
-    """Each leg ends at the nearest few terminals where the next mode can take over.
-
-    Those nearest in the `base` stay candidates, so that opening a terminal or a link never takes an option away.
-    """
+    """Each leg ends at the nearest few terminals where the next mode can take over."""
     zones = len(geography.countries)
     approach = Approach((), np.arange(zones).reshape(1, zones, 1), np.zeros((3, zones, 1)))
     modes = [*(carrier.mode for carrier in carriers), main_mode]
     for step, (carrier, handover) in enumerate(zip(carriers, pairwise(modes), strict=True)):
         ends = geography.terminals(*handover)
         if not len(ends) or not approach.stops.size:
-            none = np.empty((zones, 0), np.int64)
             stops = np.empty((len(carriers) + 1, zones, 0), np.int64)
-            return Approach(tuple(carriers), stops, np.empty((3, zones, 0)), (none,) * len(carriers))
-        remembered = base.shortlists[step] if base else None
+            return Approach(tuple(carriers), stops, np.empty((3, zones, 0)), approach.shortlists)
+        remembered = base.shortlists[step] if base and step < len(base.shortlists) else None
         approach = _extend(approach, carrier, ends, outbound, min_km if step else None, remembered)
     return approach
 
 
 def _extend(
-    so_far: Approach, carrier: Carrier, ends: Ints, outbound: bool, min_km: float | None, remembered: Ints | None
+    so_far: Approach, carrier: Carrier, ends: Ints, outbound: bool, min_km: float | None, remembered: Shortlist | None
 ) -> Approach:
     starts = so_far.stops[-1][..., None]
     leg = carrier.levels(carrier.hauls(starts, ends) if outbound else carrier.hauls(ends, starts))
@@ -77,10 +93,11 @@ def _extend(
     levels = np.take_along_axis(levels, way[None, :, None, :], axis=2)[:, :, 0]
 
     # NaN sorts last.
-    listed = levels[DISTANCE].argsort(axis=1, kind="stable").argsort(axis=1) < carrier.rules.nearest_terminals
+    route_km, few = levels[DISTANCE], carrier.rules.nearest_terminals
+    listed = (route_km.argsort(axis=1, kind="stable").argsort(axis=1) < few) & ~np.isnan(route_km)
+    radius_km = np.where(listed.sum(axis=1) < few, np.inf, route_km.max(axis=1, where=listed, initial=0))
     if remembered is not None:
-        listed |= (remembered[:, :, None] == ends).any(axis=1)
-    listed &= ~np.isnan(levels[PRICE])
+        listed = remembered.revised(ends, route_km, listed)
     kept = np.argsort(~listed, axis=1, kind="stable")[:, : listed.sum(axis=1).max()]
     listed = np.take_along_axis(listed, kept, axis=1)
 
@@ -89,5 +106,5 @@ def _extend(
         (*so_far.carriers, carrier),
         np.concatenate([earlier, ends[kept][None]]),
         np.where(listed, np.take_along_axis(levels, kept[None], axis=2), np.nan),
-        (*so_far.shortlists, np.where(listed, ends[kept], -1)),
+        (*so_far.shortlists, Shortlist(ends, np.where(listed, ends[kept], -1), radius_km)),
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models_core.arrays import Ints
 from models_core.countries import canonical_country
-from models_core.network.chains import FERRY, Chain, Tariff
+from models_core.network.chains import FERRY, TERMINAL_MODES, Chain, Tariff
 from models_core.network.geometry import nearest
 from models_core.network.infrastructure import NONE, Network
 from models_core.zones import Zones
@@ -68,7 +68,7 @@ def build_network(tables: NetworkTables, setting: Setting) -> Network:
         link_sets = {str(name): codes.get_indexer(rows["link"]) for name, rows in tables.link_sets.groupby("set")}
     bare = Network(tables.nodes, links, terminals, np.empty(0, np.int64), link_sets)
     zone_nodes = bare.nearest_nodes("road", zones.lon, zones.lat, setting.max_connector_km)
-    return replace(bare, terminals=join_terminals(bare, terminals, setting), zone_nodes=zone_nodes)
+    return replace(bare, terminals=join_terminals(bare, _by_place(terminals), setting), zone_nodes=zone_nodes)
 
 
 def join_terminals(network: Network, table: pd.DataFrame, setting: Setting) -> pd.DataFrame:
@@ -92,6 +92,16 @@ def join_terminals(network: Network, table: pd.DataFrame, setting: Setting) -> p
     return table[["terminal", "name", "mode", "lon", "lat"]].assign(
         node=nodes, road_node=road_nodes, zone=zone, country=countries, open=True
     )
+
+
+def _by_place(table: pd.DataFrame) -> pd.DataFrame:
+    """In an order that the file's does not sway, and with a zone that one row states on all the rows of its code."""
+    table = _with_defaults(table, TERMINAL_DEFAULTS)
+    stated = table[table["zone"] != ""]
+    zones = dict(zip(stated["terminal"], stated["zone"], strict=True))
+    table = table.assign(zone=[zones.get(code, "") for code in table["terminal"]])
+    order = pd.Index(TERMINAL_MODES).get_indexer(table["mode"])
+    return table.iloc[np.lexsort([order, pd.factorize(table["terminal"])[0]])].reset_index(drop=True)
 
 
 def _links(tables: NetworkTables, setting: Setting) -> pd.DataFrame:

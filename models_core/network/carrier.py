@@ -68,6 +68,10 @@ class Carrier:
         count = len(self.graph.points)
         return self._between_points.reshape(len(HAUL), -1).take(self.slots(starts) * count + self.slots(ends), axis=1)
 
+    def cut_off(self, count: int) -> Bools:
+        """Where no route runs between the first `count` points."""
+        return np.isnan(self._between_points[COST, :count, :count])
+
     def routes_taking(self, links: Bools) -> Bools | None:
         """(points, points): whether each route takes any of the network's `links`; None if none is this mode's."""
         arcs = self.graph.arcs["link"].to_numpy()
@@ -96,7 +100,7 @@ class Carrier:
             assert self.ferry is not None
             ship = self.ferry.tariff
             hauls[FERRY_KM] = km * afloat
-            hauls[FERRY_H] = (_hours(arcs, ship) + 2 * ship.waiting_h) * afloat
+            hauls[FERRY_H] = np.where(afloat, _hours(arcs, ship) + 2 * ship.waiting_h, 0)
             fare = hauls[FERRY_KM] * self.ferry.per_tonne_km[NO_COUNTRY] + hauls[FERRY_H] * self.ferry.per_tonne_h
             hauls[COST] += fare + 2 * ship.handling_per_t * afloat
         passage = arcs["toll_per_vehicle"].to_numpy()

@@ -8,6 +8,7 @@ import numpy as np
 from models_core.errors import listing
 from models_core.network.building import SEA_MODES
 from models_core.network.chains import LINK_MODES
+from models_core.network.geometry import great_circle_km
 from models_core.network.infrastructure import NONE, Network
 from models_core.study import Study
 
@@ -19,7 +20,7 @@ def connectivity(study: Study) -> dict[str, Any]:
     it from the largest group of zones and leave it again."""
     network, codes = study.network, np.array(study.zones.codes)
     terminals, off_road = network.terminals, network.zone_nodes == NONE
-    loose = terminals[(terminals["node"] == NONE) & (terminals["mode"] != "air")]
+    loose = terminals[network.loose_terminals]
     has_terminal = np.isin(np.arange(len(codes)), network.places["zone"])
     modes = [mode for mode in LINK_MODES if len(network.links_of(mode))]
     return {
@@ -40,11 +41,25 @@ def connectivity_warnings(study: Study) -> Iterator[str]:
         yield f"Trucks cannot travel between {listing(zones)} and most other zones, even by ferry."
     if loose := [f"{row['terminal']} ({row['mode']})" for row in report["terminals_unconnected"]]:
         yield f"These terminals are unused, with no link of their mode within {reach}: {listing(loose)}."
+    if far := _far_terminals(study):
+        yield f"These terminals join a node or a zone by a straight line of over {reach}; check them: {listing(far)}."
     assert study.network_tables is not None
     links = study.network_tables.links
     on_land = ~(links["mode"].isin(SEA_MODES) | study.network.links["ferry"])
     if len(study.countries) > 1 and (blank := int((on_land & (links.get("country", "") == "")).sum())):
         yield f"{blank:,} links name no country, so each is tolled and counted in that of the nearest zone."
+
+
+def _far_terminals(study: Study) -> list[str]:
+    """Those far from the node that they name, or far from both the roads and a zone that is on them."""
+    network, zones, reach_km = study.network, study.zones, study.settings.max_connector_km
+    rows = network.terminals[~network.loose_terminals]
+    lon, lat, node, zone = (rows[name].to_numpy() for name in ("lon", "lat", "node", "zone"))
+    off_road = (rows["road_node"] == NONE).to_numpy() & (network.zone_nodes[zone] != NONE)
+    far = off_road & (great_circle_km(lon, lat, zones.lon[zone], zones.lat[zone]) > reach_km)
+    on = node != NONE
+    far[on] |= great_circle_km(lon[on], lat[on], network.lon[node[on]], network.lat[node[on]]) > reach_km
+    return rows["terminal"][far].unique().tolist()
 
 
 def _mode_report(network: Network, mode: str) -> dict[str, Any]:

@@ -20,12 +20,13 @@ _COORDINATES = re.compile(rf"\s*({_NUMBER})\s*,\s*({_NUMBER})\s*")
 
 @dataclass(frozen=True)
 class Place:
-    """`node` and `terminal` are set if it was named as one."""
+    """`node` and `terminal` are set if it was named as one; `road_node` if it is a zone or terminal with one."""
 
     lon: float
     lat: float
     node: int = NONE
     terminal: str | None = None
+    road_node: int = NONE
 
 
 def find_place(network: Network, setting: Setting, text: str) -> Place:
@@ -40,8 +41,11 @@ def find_place(network: Network, setting: Setting, text: str) -> Place:
         raise InputError(f"{text!r} names both a {' and a '.join(found)}; write {options}")
     for kind, at in found.items():
         if kind == "terminal":
-            return Place(places["lon"][at], places["lat"][at], terminal=places["terminal"][at])
-        return Place(zones.lon[at], zones.lat[at]) if kind == "zone" else Place(network.lon[at], network.lat[at], at)
+            row = places.iloc[at]
+            return Place(row["lon"], row["lat"], terminal=row["terminal"], road_node=row["road_node"])
+        if kind == "zone":
+            return Place(zones.lon[at], zones.lat[at], road_node=network.zone_nodes[at])
+        return Place(network.lon[at], network.lat[at], at)
     if not (match := _COORDINATES.fullmatch(text)):
         known = [*places["terminal"], *zones.codes]
         raise InputError(
@@ -55,8 +59,10 @@ def find_place(network: Network, setting: Setting, text: str) -> Place:
 
 def node_at(network: Network, mode: str, place: Place, within_km: float) -> tuple[Network, int]:
     """The place's own node for the mode, or the nearest within reach, or else a new one."""
-    if place.node != NONE:
+    if place.node != NONE and network.meets(mode, place.node):
         return network, place.node
+    if mode == "road" and place.road_node != NONE:
+        return network, int(place.road_node)
     terminals = network.terminals
     own = terminals["node"][(terminals["terminal"] == place.terminal) & (terminals["mode"] == mode)]
     if len(own) and own.iloc[0] != NONE:
@@ -64,6 +70,8 @@ def node_at(network: Network, mode: str, place: Place, within_km: float) -> tupl
     [node] = network.nearest_nodes(mode, np.array([place.lon]), np.array([place.lat]), within_km)
     if node != NONE:
         return network, int(node)
+    if place.node != NONE:
+        return network, place.node
     row = {"node": _unused("new-node", network.nodes["node"]), "lon": place.lon, "lat": place.lat}
     return replace(network, nodes=_appended(network.nodes, row)), len(network.nodes)
 
@@ -98,6 +106,17 @@ def with_terminal(network: Network, setting: Setting, code: str, mode: str, plac
     row = pd.DataFrame([{"terminal": code, "name": name, "mode": mode, "lon": place.lon, "lat": place.lat}])
     joined = join_terminals(network, row, setting).assign(node=node)
     return replace(network, terminals=pd.concat([terminals, joined], ignore_index=True))
+
+
+def with_loose_terminals_joined(network: Network, setting: Setting, mode: str) -> Network:
+    """A new link reaches the terminals that had none near."""
+    terminals = network.terminals
+    rows = network.loose_terminals & (terminals["mode"] == mode).to_numpy()
+    if not rows.any():
+        return network
+    nodes, (lon, lat) = terminals["node"].to_numpy(copy=True), terminals[["lon", "lat"]].to_numpy()[rows].T
+    nodes[rows] = network.nearest_nodes(mode, lon, lat, setting.max_connector_km)
+    return replace(network, terminals=terminals.assign(node=nodes))
 
 
 def port_at(network: Network, place: Place, within_km: float) -> str:

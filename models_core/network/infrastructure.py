@@ -45,8 +45,13 @@ class Network:
 
     @cached_property
     def places(self) -> pd.DataFrame:
-        """One row for each terminal code: where trucks reach it."""
+        """The first row of each terminal code: where trucks reach it."""
         return self.terminals.drop_duplicates("terminal").reset_index(drop=True)
+
+    @cached_property
+    def loose_terminals(self) -> Bools:
+        """The rows that no link of their mode comes near."""
+        return ((self.terminals["node"] == NONE) & (self.terminals["mode"] != "air")).to_numpy()
 
     @cached_property
     def place_of_terminal(self) -> Ints:
@@ -54,6 +59,9 @@ class Network:
 
     def links_of(self, mode: str) -> pd.DataFrame:
         return self.links[self.links["mode"] == mode]
+
+    def meets(self, mode: str, node: int) -> bool:
+        return bool(self.links_of(mode)[["tail", "head"]].eq(node).any(axis=None))
 
     def ends_of(self, links: pd.DataFrame) -> dict[str, Floats]:
         tails, heads = links["tail"].to_numpy(), links["head"].to_numpy()
@@ -103,9 +111,8 @@ class Network:
         return np.where(countries == none, zones.country_of_zone[near], countries)
 
     def country_at(self, nodes: Ints, none: int) -> Ints:
-        """The country of a link on land at each node, or else `none`."""
-        by_node = np.full(len(self.nodes) + 1, none)
+        """The country of the shortest link on land at each node, or else `none`."""
         on_land = self.links[self.links["country"] != none]
-        for end in ("head", "tail"):
-            by_node[on_land[end].to_numpy()] = on_land["country"].to_numpy()
-        return by_node[nodes]
+        ends = on_land.melt(["length_km", "link", "country"], ["tail", "head"], value_name="node")
+        shortest = ends[ends["node"].isin(nodes)].sort_values(["length_km", "link"]).drop_duplicates("node")
+        return shortest.set_index("node")["country"].reindex(nodes, fill_value=none).to_numpy(np.int64)

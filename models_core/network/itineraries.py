@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from models_core.arrays import Bools, Floats, Ints
 from models_core.network.approaches import PRICE, Approach, Geography, find_approach
-from models_core.network.carrier import COST, Carrier
+from models_core.network.carrier import Carrier
 from models_core.network.chains import Chain
 from models_core.network.graph import straight_arcs
 
@@ -64,7 +64,9 @@ class Itineraries:
         self._sides: list[_Side] = []
         if chain.main_mode != "road":
             self._sides = [self._side(carriers, end, base) for end in (0, 1)]
-            self._ways = self._cheapest_ways(carriers["road"], observed)
+            # A new ferry must not take away a chain that ran for want of one.
+            self._no_road: Bools = carriers["road"].cut_off(len(observed)) | (base._no_road if base else False)
+            self._ways = self._cheapest_ways(observed)
             self._available &= self._ways[0] >= 0
         np.fill_diagonal(self._available, observed.diagonal() | (chain.main_mode == "road" and not chain.min_km))
 
@@ -120,7 +122,7 @@ class Itineraries:
             }
         )
 
-    def _cheapest_ways(self, road: Carrier, observed: Bools) -> NDArray[np.int16]:
+    def _cheapest_ways(self, observed: Bools) -> NDArray[np.int16]:
         """(2, zones, zones): the way out of the origin and the way into the destination, or -1.
 
         Each feeder must appear at one end at least. Where a truck could go all the way, the terminals must together
@@ -135,7 +137,7 @@ class Itineraries:
         trunk = main.levels(main.hauls(points[:, None], points))[PRICE]
         np.fill_diagonal(trunk, np.nan)
         too_short = main.everywhere.km(points[:, None], points) < self._chain.min_km
-        reach_km = np.where(observed | np.isnan(road.hauls(zones[:, None], zones)[COST]), np.inf, between_km)
+        reach_km = np.where(observed | self._no_road, np.inf, between_km)
         out_km, into_km = (main.everywhere.km(zones[:, None], side.terminals) for side in (out, into))
 
         for first, last in product(range(len(out.feeders)), range(len(into.feeders))):

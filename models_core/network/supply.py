@@ -111,9 +111,9 @@ class NetworkSupply:
 
     def _open_terminals(self, *modes: str) -> Ints:
         terminals, places = self.network.terminals, self.network.place_of_terminal
-        shared = np.arange(len(self.network.places))
+        shared, usable = np.arange(len(self.network.places)), terminals["open"] & ~self.network.loose_terminals
         for mode in set(modes) - {"road"}:
-            shared = np.intersect1d(shared, places[((terminals["mode"] == mode) & terminals["open"]).to_numpy()])
+            shared = np.intersect1d(shared, places[((terminals["mode"] == mode) & usable).to_numpy()])
         return len(self.study.zones) + shared
 
     @cached_property

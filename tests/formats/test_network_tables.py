@@ -3,7 +3,7 @@ import pytest
 from dss.formats.study import network_checks
 from dss.formats.study.folder import read_study
 from models_core.errors import InputError
-from models_core.network.connectivity import connectivity
+from models_core.network.connectivity import connectivity, connectivity_warnings
 from tests.networks import NETWORK, altered, extended, write_network
 from tests.studies import FILES
 
@@ -27,6 +27,10 @@ IN_METRES = "link,mode,from_node,to_node,length_km\nx,road,a,b,480000\ny,road,a,
         (altered("choice.csv", "ore,rail,", "ore,rial,"), "choice.csv, row 9, column mode: unknown mode 'rial'"),
         (altered("choice.csv", "ore,sea,-1,-0.04,-0.02\n", ""), "no row for commodity 'ore' by sea"),
         ({"nodes.csv": None}, "nodes"),
+        (altered("links.csv", ",CH,", ",Switzerland,"), "row 3, column country: 'Switzerland' is not a country's code"),
+        (altered("terminals.csv", "lon,lat", "lat,lon"), "terminals.csv, row 2, column lon: .* are swapped"),
+        (altered("terminals.csv", "XB,", "Q,"), "row 9, column terminal: 'Q' is also the code of a terminal 890 km"),
+        (extended(terminals="T,,rail,9,45,A\nT,,air,9,45,B\n"), "row 12, column zone: an earlier row .* zone 'A'"),
     ],
 )
 def test_a_fault_is_refused_by_file_and_row(tmp_path, files, message):
@@ -46,6 +50,23 @@ def test_doubts_are_carried_to_every_run(tmp_path):
     both = FILES | {name: NETWORK[name] for name in ("nodes.csv", "links.csv")}
     both |= {"terminals.csv": None, "link_sets.csv": None, "tolls.csv": None}
     assert "the network is not" in read_study(write_network(tmp_path, both)).study.warnings[0]
+
+
+def test_times_in_minutes_are_questioned(tmp_path):
+    links = NETWORK["links.csv"].replace("340,12", "340,720").replace("340,10", "340,600")
+    [doubt] = read_study(write_network(tmp_path, {"links.csv": links})).study.warnings
+    assert "is time_h in minutes?" in doubt
+
+
+def test_terminals_far_from_what_they_join_are_named(tmp_path):
+    rows = "terminal,mode,lon,lat,node\nFine,rail,9,45,a\nWrong node,rail,9,45,b\nSwapped,air,49,9,\n"
+    [far] = connectivity_warnings(read_study(write_network(tmp_path, {"terminals.csv": rows})).study)
+    assert far.endswith("check them: Wrong node, Swapped.")
+
+
+def test_a_zone_on_any_row_of_a_terminal_is_that_of_all(tmp_path):
+    study = read_study(write_network(tmp_path, altered("terminals.csv", "sea,9,41,", "sea,9,41,A"))).study
+    assert study.zones.codes[study.network.places.set_index("terminal")["zone"]["Q"]] == "A"
 
 
 def test_islands_and_what_they_cut_off_are_reported(tmp_path):

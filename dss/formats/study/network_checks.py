@@ -1,5 +1,6 @@
 """The rules of the network tables, beyond those on single cells."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from dss.formats.study.cells import TableCheck, positions_in
 from dss.formats.study.datasets import Datasets
 from models_core.arrays import Ints
+from models_core.countries import canonical_country
 from models_core.errors import listing, unknown
 from models_core.network.chains import FERRY, TERMINAL_MODES
 from models_core.network.geometry import great_circle_km, nearest
@@ -21,6 +23,10 @@ MAX_LINK_SETS = 200
 # A link a hundred times its straight line is in metres, if most are; one under half of it is damaged.
 METRES_RATIO, SHORTEST_RATIO, SLACK_KM = 100, 0.5, 2.0
 FAR_KM = 500
+# A port's quay and its rail yard may lie some way apart.
+ONE_PLACE_KM = 50
+# Slower than a walk: the times are likely to be minutes.
+SLOWEST_KMH = 3
 
 
 def _refuse_too_long(check: TableCheck) -> None:
@@ -61,6 +67,12 @@ def _links(check: TableCheck, others: Datasets) -> None:
     if "kind" in frame:
         misplaced = ((frame["kind"] == FERRY) & ~frame["mode"].isin(["road", "rail"])).to_numpy()
         check.refuse(misplaced, "kind", lambda at: "only a road or rail link can be a ferry")
+    _refuse_country_names(check, others)
+    if "time_h" in frame:
+        speeds = frame["length_km"] / frame["time_h"].where(frame["time_h"] > 0)
+        if (speeds < SLOWEST_KMH).sum() > speeds.count() / 2:
+            doubt = f"most links with a time run at under {SLOWEST_KMH} km/h; is time_h in minutes?"
+            check.warnings.append(f"{check.table.source}: {doubt}")
     tails, heads = (_positions(check, end, others, "nodes", "node") for end in ("from_node", "to_node"))
     if tails is None or heads is None or check.problems:
         return
@@ -76,10 +88,46 @@ def _links(check: TableCheck, others: Datasets) -> None:
         )
 
 
+def _refuse_country_names(check: TableCheck, others: Datasets) -> None:
+    """A name would count as a country of its own, in which nothing is tolled."""
+    if "country" in check.frame and "zones" in others:
+        codes, ours = check.frame["country"], set(map(canonical_country, others["zones"].content["country"]))
+        spelled = {code: canonical_country(code) for code in codes.unique() if code}
+        strays = [code for code, plain in spelled.items() if plain not in ours and not re.fullmatch("[A-Z]{2}", plain)]
+        cause = "{!r} is not a country's code, such as CH or CHE"
+        check.refuse(codes.isin(strays).to_numpy(), "country", lambda at: cause.format(codes.iloc[at]))
+
+
+def _refuse_split_places(check: TableCheck) -> None:
+    """Goods change mode within a code for nothing, so its rows must be one place."""
+    frame = check.frame
+    first = frame.groupby("terminal", observed=True)[["lon", "lat"]].transform("first")
+    km = great_circle_km(frame["lon"], frame["lat"], first["lon"], first["lat"])
+    cause = "{!r} is also the code of a terminal {:,.0f} km away; give each place a code of its own"
+    check.refuse(km > ONE_PLACE_KM, "terminal", lambda at: cause.format(frame["terminal"].iloc[at], km[at]))
+    if "zone" in frame:
+        zones = frame["zone"].astype(str).mask(frame["zone"] == "")
+        earlier = zones.groupby(frame["terminal"], observed=True).transform("first")
+        clash = (zones.notna() & (zones != earlier)).to_numpy()
+        check.refuse(clash, "zone", lambda at: f"an earlier row puts this terminal in zone {earlier.iloc[at]!r}")
+
+
+def _refuse_swapped_terminals(check: TableCheck, others: Datasets) -> None:
+    if "nodes" in others and len(check.frame):
+        nodes, lon, lat = others["nodes"].content, check.frame["lon"], check.frame["lat"]
+        among = nodes["lon"].to_numpy(), nodes["lat"].to_numpy()
+        if np.median(nearest(lon, lat, *among)[1]) > FAR_KM > np.median(nearest(lat, lon, *among)[1]):
+            cause = f"most terminals are over {FAR_KM} km from any node: lon and lat are swapped"
+            check.refuse(np.arange(len(lon)) == 0, "lon", lambda at: cause)
+
+
 def _terminals(check: TableCheck, others: Datasets) -> None:
     frame = check.frame
     if (count := frame["terminal"].nunique() + (len(others["zones"].content) if "zones" in others else 0)) > MAX_POINTS:
         check.refuse_table(f"{count:,} zones and terminals are more than a network's limit of {MAX_POINTS:,}")
+    if not check.problems:
+        _refuse_split_places(check)
+        _refuse_swapped_terminals(check, others)
     if _positions(check, "node", others, "nodes", "node") is None or "links" not in others or check.problems:
         return
     links, off_line = others["links"].content, np.full(len(frame), False)

@@ -3,7 +3,7 @@ import pytest
 
 from models_core.errors import InputError
 from tests.core.network.helpers import on_links, run, service, warned
-from tests.networks import CLOSE_WEST, altered, extended, write_network
+from tests.networks import CLOSE_WEST, NETWORK, altered, extended, write_network
 
 TUNNEL = {"kind": "add_link", "mode": "road", "start": "A", "end": [9.01, 49], "length_km": 450, "link": "tunnel"}
 NO_CROSSINGS = [
@@ -101,6 +101,40 @@ def test_opening_a_nearer_but_worse_terminal_harms_nobody(tmp_path):
     assert rise(study, opening, "rail") == [0, 0, 0]
 
 
+def test_closing_a_near_but_dear_terminal_is_no_gain(tmp_path):
+    sidings = "one,rail,s1,b,900,,IT,,\ntwo,rail,s2,b,1000,,IT,,\n"
+    files = extended(nodes="s1,9,45.01\ns2,9,45.02\n", links=sidings)
+    rows = "S1,rail,9,45.01\nS2,rail,9,45.02\nTA,rail,9,44.97\nTB,rail,9,49\n"
+    files |= {"terminals.csv": "terminal,mode,lon,lat\n" + rows}
+    study = write_network(tmp_path, files | altered("study.toml", "2020", "2020\nnearest_terminals = 2"))
+    closure = {"kind": "close_terminal", "terminals": ["S1"]}
+    assert rise(study, closure, "rail")[2] > 0
+    assert service(study, "A", "B", changes=[closure | {"terminals": ["S1", "S2"]}])["rail"][0] < 510
+
+
+def test_a_new_ferry_takes_no_chain_away(tmp_path):
+    far_port = {"terminals.csv": "terminal,mode,lon,lat,node\nP,sea,9,49,b\nQ,sea,9,41,q\n"}
+    links = NETWORK["links.csv"].replace("ferry,road,p,q,340,12,,ferry,", "round,sea,b,q,3000,,,,")
+    study = write_network(tmp_path, far_port | {"links.csv": links})
+    ferry = {"kind": "add_crossing", "service": "ferry", "start": "node:p", "end": "Q"}
+    assert rise(study, ferry, "sea", "AC") == [0, 0, 0]
+
+
+def test_a_new_line_joins_the_terminals_that_had_none(tmp_path):
+    study = write_network(tmp_path, extended(terminals="TQ,,rail,9,41,\nTC,,rail,9,40,\n"))
+    line = {"kind": "add_link", "mode": "rail", "start": "P", "end": "TC", "length_km": 500}
+    assert service(study, "A", "C", changes=[line])["rail"][0] == 650
+
+
+def test_a_new_road_from_a_zone_starts_where_the_zone_joins_the_roads(tmp_path):
+    study = write_network(tmp_path, altered("zones.csv", "9,45", "9.4,45"))
+    assert rise(study, TUNNEL)[0] == pytest.approx(-30)
+
+
+def test_a_terminal_at_a_node_of_another_mode_joins_its_own(network_study):
+    assert warned(run(network_study, {"kind": "open_terminal", "mode": "rail", "place": "node:w"}), "a straight 38 km")
+
+
 def test_a_closure_that_cuts_off_the_island_strands_its_tonnes_in_plain_sight(network_study):
     result = run(network_study, *NO_CROSSINGS)
     assert result.summary["scenario"]["stranded_tonnes"] == 1200
@@ -128,6 +162,7 @@ def test_a_service_change_reaches_every_chain_of_its_main_mode(network_study):
         ({"kind": "close_link", "links": ["wets"]}, "unknown link or set of links 'wets'; did you mean 'west'"),
         ({"kind": "close_terminal", "terminals": ["TA"], "mode": "sea"}, "unknown sea terminal 'TA'"),
         ({"kind": "alter_link", "links": ["west"]}, "give speed_kmh, time_percent"),
+        ({"kind": "alter_link", "links": ["west"], "speed_kmh": 1e-320}, "beyond any number"),
         (TUNNEL | {"end": "A"}, "both ends fall on the node 'a'"),
         (TUNNEL | {"end": "500000, 4500000"}, "not a longitude and a latitude in degrees"),
         (TUNNEL | {"end": "Nowhere"}, "unknown place 'Nowhere'"),
