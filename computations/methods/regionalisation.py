@@ -7,6 +7,7 @@ import numpy as np
 
 from computations.method import Findings, Method, Report, output_table
 from dss.formats.economy.regionalising import (
+    QUOTIENTS,
     Options,
     Regionalised,
     flows_frame,
@@ -22,17 +23,13 @@ from dss.formats.study.zones import zones_from
 from dss.web import charts
 from dss.web.numbers import quantity, scale_for
 from models_core.economy.freight import Trade
-from models_core.economy.quotients import Quotient
 from models_core.economy.regionalisation import mean_multipliers
 from models_core.monitor import Progress, within
 from models_core.parameters import Settings
 
-QUOTIENTS: dict[Quotient, str] = {"flegg": "Flegg's", "cross_industry": "Cross-industry", "simple": "Simple"}
 BLOCKS = ("within", "sales", "exports", "imports")
 INPUTS = (*LAYOUTS, "indicators", "employment", "regional_accounts", "trade_partners", "product_goods")
 ESTIMATED_FLOWS = "The base flows are estimated from national input-output tables and distance; they are not observed."
-# One great city must not wash out the colours of the rest.
-SCALE_PERCENTILE = 98
 
 
 def compute(datasets: Datasets, options: Options, progress: Progress) -> Findings:
@@ -73,6 +70,7 @@ def compute(datasets: Datasets, options: Options, progress: Progress) -> Finding
     if "flows" in outputs:
         outputs["flows"] = replace(outputs["flows"], warnings=(ESTIMATED_FLOWS, *found.warnings))
         warnings += ["Saving replaces the study's base flows, and any modes observed in them."] * ("flows" in datasets)
+        warnings += ["These flows have no modes, so a run will need a choice table."] * ("choice" not in datasets)
     return Findings(headline, outputs, report | {"fallbacks": fallbacks}, warnings)
 
 
@@ -147,8 +145,13 @@ def present(report: Report, datasets: Datasets) -> dict[str, Any]:
     return {"map": charts.zone_map(zones, shapes, layers), "zones_output": sum(report["output"])}
 
 
+def choices(datasets: Datasets) -> dict[str, list[tuple[str, str]]]:
+    names = datasets["indicators"].content.columns.drop("zone") if "indicators" in datasets else []
+    return {"indicators": [(name, name) for name in names]}
+
+
 def _layer(name: str, values: list[float], unit: str) -> dict[str, Any]:
-    top = float(np.percentile(values, SCALE_PERCENTILE, method="higher")) or 1.0
+    top = max(values) or 1.0
     divisor, word = scale_for(top)
     return {
         "name": name,
@@ -166,4 +169,5 @@ METHOD = Method(
     compute,
     "computations/regionalisation.html",
     present,
+    choices,
 )

@@ -1,7 +1,7 @@
 """Where a nation's industries are: shares from employment, balanced to the regional accounts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,12 @@ class SectorFigures:
     area_of_zone: Ints
     amounts: Floats
 
+    def filled(self, weights: Floats) -> "SectorFigures":
+        """An area whose figure is withheld (NaN) gets as much for each unit of `weights` as the others have."""
+        totals, known = np.bincount(self.area_of_zone, weights, len(self.areas)), ~np.isnan(self.amounts)
+        rate = self.amounts[known].sum() / (totals[known].sum() or np.inf)
+        return replace(self, amounts=np.where(known, self.amounts, rate * totals))
+
     def spread(self, weights: Floats) -> Floats:
         """By zone: each area's amount, split among its zones by `weights`."""
         totals = np.bincount(self.area_of_zone, weights, len(self.areas)).astype(float)
@@ -48,7 +54,7 @@ def by_sector(figures: Figures, industries: Sequence[str], zones: Zones, what: s
         areas = _finest_areas(given, zones, f"{what} of sector {sector}")
         distinct, area_of_zone = np.unique(areas, return_inverse=True)
         amounts = np.array([given[area] for area in distinct])
-        if short := [str(area) for area in distinct[amounts < -NOTED_GAP * np.abs(amounts).sum()]]:
+        if short := [str(area) for area in distinct[amounts < -NOTED_GAP * np.nansum(np.abs(amounts))]]:
             raise InputError(f"in {listing(short)}, the {what} of {sector} is less than that of {listing(parts)} in it")
         members = np.array([each == sector for each in sector_of])
         yield SectorFigures(sector, members, tuple(distinct.tolist()), area_of_zone, np.maximum(amounts, 0))

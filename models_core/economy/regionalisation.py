@@ -57,7 +57,8 @@ def localise(table: NationalTable, geography: Geography) -> tuple[Localised, lis
 def _from_employment(table: NationalTable, geography: Geography) -> tuple[Floats, Floats | None, list[str]]:
     """The shares, and each zone's whole employment if every industry's is known."""
     weights, zones = geography.industry, geography.zones
-    sectors = list(by_sector(geography.employment, table.industries, zones, "employment"))
+    given = list(by_sector(geography.employment, table.industries, zones, "employment"))
+    sectors = [sector.filled(weights.values) for sector in given]
     _require_a_match(geography.employment, bool(sectors), "employment", table)
     shares = localisation_shares(sectors, weights.values, len(table.industries))
     if not sectors:
@@ -69,6 +70,10 @@ def _from_employment(table: NationalTable, geography: Geography) -> tuple[Floats
         fallbacks.append(
             f"With no employment given, these industries are placed by {weights.name}: {listing(unknown)}."
         )
+    if blank := [
+        f"{each.sector} in {each.areas[at]}" for each in given for at in np.flatnonzero(np.isnan(each.amounts))
+    ]:
+        fallbacks.append(f"Employment that is left blank is estimated from {weights.name}: {listing(blank, 12)}.")
     if coarse := [sector.sector for sector in sectors if sector.industries.sum() > 1]:
         fallbacks.append(f"All the industries within each of these sectors are placed alike: {listing(coarse, 12)}.")
     if any(len(sector.areas) < len(zones) for sector in sectors):

@@ -41,7 +41,7 @@ def test_a_table_that_does_not_add_up_is_refused(tmp_path, name, old, new, cause
 
 
 def test_a_symmetric_table_is_known_by_its_content_and_checked():
-    table = symmetric(SYMMETRIC).basic
+    table = symmetric(SYMMETRIC.replace("C10-12", "c10 12", 1)).basic
     assert (table.output.tolist(), table.value_added.tolist()) == ([100, 200, 150], [50, 80, 110])
     np.testing.assert_allclose(table.imported.sum(axis=0)[:4], [9.5, 50, 10.5, 30])
     np.testing.assert_allclose(table.domestic[:, :3], [[10.5, 0, 4.5], [10, 40, 10], [20, 30, 15]])

@@ -36,12 +36,14 @@ from models_core.zones import Zones
 
 # No nation's output is this small, so such a table is in thousands or millions.
 SMALLEST_OUTPUT = 1e8
+QUOTIENTS: dict[Quotient, str] = {"flegg": "Flegg's", "cross_industry": "Cross-industry", "simple": "Simple"}
 
 
 class Options(Schema):
     quotient: Quotient = Field(
         "flegg",
         title="Location quotient",
+        json_schema_extra={"x-labels": {str(name): title for name, title in QUOTIENTS.items()}},
         description="How much of what a zone uses it makes itself. All are compared.",
     )
     delta: Annotated[Number, Field(ge=0, lt=1)] = Field(
@@ -58,13 +60,20 @@ class Options(Schema):
     industry_indicator: Code | None = Field(
         None,
         title="Indicator for industries",
+        json_schema_extra={"x-choices": "indicators"},
         description="Splits a region's employment among its zones, or stands in for it. By default gdp, or population.",
     )
     household_indicator: Code | None = Field(
-        None, title="Indicator for households", description="Places their spending. By default income, or population."
+        None,
+        title="Indicator for households",
+        json_schema_extra={"x-choices": "indicators"},
+        description="Places their spending. By default income, or population.",
     )
     government_indicator: Code | None = Field(
-        None, title="Indicator for government", description="Places its spending. By default population."
+        None,
+        title="Indicator for government",
+        json_schema_extra={"x-choices": "indicators"},
+        description="Places its spending. By default population.",
     )
     cif_over_fob: Annotated[Number, Field(ge=1, le=10)] = Field(
         1.05, title="CIF over FOB", description="For exports to partners that have no ratio of their own. Assumed."

@@ -1,5 +1,6 @@
 """Supply, use and symmetric input-output tables: Eurostat's in any of its formats, and square ones from anywhere."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,9 +26,9 @@ def read_symmetric(grid: Grid) -> Grid | None:
     if not 2 <= len(grid.rows) <= _MOST_ROWS or not _roles(list(grid.header)) & {*FINAL_USERS, "exports"}:
         return None
     for place in (0, len(grid.header) - 1):
-        # A heading in another letter case still means the same sector.
-        spelled = {label.casefold(): label for label in grid.columns[place].text().categories}
-        across = {at: spelled.get(name.casefold(), name) for at, name in enumerate(grid.header) if at != place}
+        # A heading in another letter case, or with other punctuation, still means the same sector.
+        spelled = {_words(label): label for label in grid.columns[place].text().categories}
+        across = {at: spelled.get(_words(name), name) for at, name in enumerate(grid.header) if at != place}
         if sum(label in spelled.values() and entry_named(label) is None for label in across.values() if label) >= 2:
             break
     else:
@@ -61,6 +62,10 @@ def with_account_codes(grid: Grid) -> Grid:
         return grid
     empty = ", ".join(sorted(years[~filled].unique()))
     return grid.take(np.flatnonzero(filled)).noting(f"these years hold no figures, and are left out: {empty}")
+
+
+def _words(label: str) -> str:
+    return re.sub(r"[\W_]+", " ", label.casefold())
 
 
 def _roles(labels: list[str]) -> set[str]:

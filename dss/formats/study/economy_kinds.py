@@ -63,7 +63,7 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
     TableKind(
         "employment",
         "Employment by sector",
-        (_AREA, _SECTOR, Column("employed", "People employed, or any other weight", "any", lowest=0)),
+        (_AREA, _SECTOR, Column("employed", "People employed; blank if withheld", "any", may_be_blank=True, lowest=0)),
         key=("area", "sector"),
     ),
     TableKind(

@@ -96,6 +96,13 @@ def test_a_regions_employment_is_split_and_nested_sectors_are_not_counted_twice(
         localise(two_industries(), replace(COUNTRY, employment={"C": {"north": 60}}))
 
 
+def test_withheld_employment_is_estimated_and_named():
+    employment = {"C": {"z0": 50, "z1": np.nan, "z2": 20}}
+    economy, fallbacks = localise(two_industries(), replace(COUNTRY, employment=employment))
+    np.testing.assert_allclose(economy.industry_shares[0], np.array([50, 10, 20]) / 80)
+    assert "estimated from gdp: C in z1" in fallbacks[0]
+
+
 def test_value_added_meets_the_regional_accounts_or_the_cause_is_named():
     table, employment = two_industries(), {"C10": {"north": 1, "south": 1}, "C24": {"north": 1, "south": 0}}
 
