@@ -7,10 +7,13 @@ from computations.models import Computation
 from dss.cli import main
 from dss.datasets.editing import create_empty_study, remove_dataset
 from dss.datasets.models import StoredMatrix
-from dss.datasets.versions import current_datasets, current_versions, still_needed
+from dss.datasets.versions import core_study, current_datasets, current_versions, still_needed
+from dss.formats.study.folder import read_study
 from models_core.parameters import Settings
+from scenarios.studies import store_study
 from tests.app.conftest import downloaded, worked
 from tests.scaling import scaling  # noqa: F401
+from tests.simulated import SIGMA, simulated_study
 from tests.studies import cells, write_study, zipped
 
 pytestmark = pytest.mark.usefixtures("scaling")
@@ -95,3 +98,14 @@ def test_the_command_needs_neither_a_database_nor_flows(tmp_path, capsys):
     for setting, cause in (("factor", "KEY=VALUE"), ("factor=x", "valid number"), ("commodities=01", "'01'")):
         assert main([*command, "--set", setting]) == 2
         assert cause in capsys.readouterr().err
+
+
+def test_a_calibration_is_read_on_its_page_and_saved_as_parameter_sets(browser, owner, tmp_path):
+    study = store_study(read_study(simulated_study(tmp_path, 3, 3, by_zone=True)[0]), owner)
+    options = {"zone_constants": "margins", "chain_constants": "by_mode", "errors": "relative"}
+    page = browser.post(f"/studies/{study.slug}/models/gravity_calibration/", options).url
+    worked(study.computations.get())
+    assert all(words in browser.get(page).text for words in ("sigma at 2.50", "Modelled (t)", "not identified"))
+    browser.post(f"{page}save/")
+    assert core_study(current_versions(study)).structural_gravity["bulk"].sigma == pytest.approx(SIGMA)
+    assert {"choice", "price_indices"} <= set(current_datasets(study))

@@ -1,8 +1,7 @@
 """The tables of the structural gravity model."""
 
 from dss.formats.study.columns import COMMODITY, CURRENCY, Column, TableKind, extra
-
-ABROAD = "abroad"
+from models_core.gravity.statistics import ABROAD
 
 GRAVITY_KINDS = (
     TableKind(
