@@ -61,7 +61,7 @@ class Carrier:
         return self.skims.skim(self.mode, self.graph, hauls[COST], hauls[KM:])
 
     def slots(self, points: Ints) -> Ints:
-        return np.searchsorted(self.graph.points, points)
+        return self._slot_of_point[points]
 
     def hauls(self, starts: Ints, ends: Ints) -> Floats:
         """Between points that the mode serves; the two broadcast."""
@@ -112,6 +112,10 @@ class Carrier:
             raise InputError("the changes multiply a cost or a time beyond any number")
         hauls[COST, ~arcs["open"].to_numpy()] = np.inf
         return hauls
+
+    @cached_property
+    def _slot_of_point(self) -> Ints:
+        return np.searchsorted(self.graph.points, np.arange(len(self.everywhere.zone)))
 
     @cached_property
     def _between_points(self) -> Floats:
