@@ -11,6 +11,7 @@ from dss.datasets.editing import create_empty_study
 from dss.datasets.pages.forms import needs_context
 from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.formats.study.folder import read_study_zip
+from dss.jobs.models import Status
 from dss.uploads.services import discard_abandoned, start_study_upload
 from dss.web import charts
 from dss.web.forms import PlainForm, SchemaForm
@@ -72,6 +73,9 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         ),
         "scenarios": study.scenarios.select_related("parent"),
     }
+    if versions.filter(kind="targets").exists():
+        comparisons = study.computations.filter(method="targets", status=Status.SUCCEEDED)
+        context |= {"has_targets": True, "comparison": comparisons.values("pk", "created_at").first()}
     if totals["by_mode"]:
         by_mode = [totals["by_mode"].get(mode, 0) for mode in inputs.chains]
         context["split_figure"] = charts.share_bars({"": by_mode}, inputs.chains, "tonnes")

@@ -19,6 +19,7 @@ from dss.formats.study.columns import (
 from dss.formats.study.economy_kinds import ECONOMY_KINDS
 from dss.formats.study.gravity_kinds import GRAVITY_KINDS
 from dss.formats.study.network_kinds import NETWORK_KINDS
+from dss.formats.study.target_kinds import TARGETS
 from models_core.changes import GROUP_NAMES
 from models_core.supply.operation import LOAD_TYPES
 
@@ -202,6 +203,7 @@ _KINDS = (
     ),
     *GRAVITY_KINDS,
     *ECONOMY_KINDS,
+    TARGETS,
 )
 TABLE_KINDS = {kind.name: kind for kind in _KINDS}
 
