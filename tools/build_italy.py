@@ -1,11 +1,13 @@
-"""Write the zones and networks of the built-in Italy study, from pinned open data and model-compiled lists."""
+"""Write the tables of the built-in Italy study, from pinned open data and model-compiled lists."""
 
 import argparse
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from italy.atlas import Atlas
+from italy.economy import economy_tables
 from italy.land import build_land
 from italy.sea import build_roro, build_sea
 from italy.sources import Archives
@@ -14,7 +16,7 @@ from italy.zones import build_zones, zone_at, zones_geojson
 from platformdirs import user_cache_path
 
 FOLDER = Path(__file__).parent.parent / "dss" / "examples" / "italy"
-LARGE_TABLES = ("nodes", "links")
+LARGE_TABLES = ("nodes", "links", "flows")
 # These licences ask that their text go with the data.
 LICENCE_TEXTS = {
     "airportsdata": "airportsdata-20261103.dist-info/licenses/LICENSE",
@@ -22,7 +24,7 @@ LICENCE_TEXTS = {
 }
 
 
-def build(archives: Archives, folder: Path) -> None:
+def build_geography(archives: Archives, folder: Path) -> None:
     atlas = Atlas(archives)
     zones, terminals = build_zones(archives, atlas), listed_terminals(archives)
     terminals["zone"] = zone_at(zones, atlas, terminals[["lon", "lat"]].to_numpy())
@@ -37,12 +39,15 @@ def build(archives: Archives, folder: Path) -> None:
     tables = network_tables(graphs, terminals) | {
         "zones": zones[["zone", "name", "country", "lon", "lat", "region"]],
         "groups": pd.DataFrame({"group": zones.group, "member": zones.zone}).sort_values(["group", "member"]),
-        "indicators": zones[["zone", "population"]],
+        "indicators": zones[["zone", "population", "internal_km"]],
     }
-    folder.mkdir(parents=True, exist_ok=True)
     (folder / "zones.geojson").write_text(zones_geojson(zones), newline="\n")
     for package, member in LICENCE_TEXTS.items():
         (folder / f"LICENSE-{package}").write_bytes(archives.read(package, member))
+    write(tables, folder)
+
+
+def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
     for name, table in tables.items():
         if name in LARGE_TABLES:
             table.to_parquet(folder / f"{name}.parquet", index=False, compression="zstd", compression_level=19)
@@ -55,5 +60,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path, default=user_cache_path("freightcast") / "italy", help="for downloads")
     parser.add_argument("--out", type=Path, default=FOLDER, help="for the tables")
+    parser.add_argument("--economy-only", action="store_true", help="keep the zones and networks as they are")
     arguments = parser.parse_args()
-    build(Archives(arguments.cache), arguments.out)
+    archives, out = Archives(arguments.cache), arguments.out
+    if out.resolve() != FOLDER.resolve():
+        shutil.copytree(FOLDER, out, dirs_exist_ok=True)
+    if not arguments.economy_only:
+        build_geography(archives, out)
+    write(economy_tables(archives, out), out)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-BUILT_IN_STUDIES = {"tutorial": Path(__file__).parent / "tutorial"}
+BUILT_IN_STUDIES = {name: Path(__file__).parent / name for name in ("tutorial", "italy")}
 
 
 def study_path(name: str | Path) -> Path:

@@ -1,5 +1,7 @@
 """The Italy study's committed tables, with routes found by SciPy alone."""
 
+import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +23,17 @@ def table(name):
     return pd.read_csv(FOLDER / f"{name}.csv", keep_default_na=False)
 
 
+def documented_json(page):
+    """Each JSON block of a page of the docs."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return [json.loads(block) for block in re.findall(r"```json\n(.*?)```", text, re.DOTALL)]
+
+
+def documented_options():
+    """Those with which regionalisation makes the base flows."""
+    return documented_json("italy.md")[0]
+
+
 def geodesic_km(start, end):
     start, end = np.broadcast_arrays(np.asarray(start, dtype=float), np.asarray(end, dtype=float))
     return Geod(ellps="WGS84").inv(*start.T.copy(), *end.T.copy())[2] / 1000
@@ -28,7 +41,7 @@ def geodesic_km(start, end):
 
 def position(code):
     """Of a zone's centre or a terminal."""
-    places = pd.concat([table("zones"), table("terminals").rename(columns={"terminal": "zone"})])
+    places = pd.concat([table("zones"), table("terminals").assign(zone=table("terminals").terminal)])
     return places.loc[places.zone == code, ["lon", "lat"]].to_numpy()[0]
 
 

@@ -13,10 +13,11 @@ from .sources import Archives, compiled_list
 
 _PARTS_OF_ITALY = {"ITC": "north", "ITH": "north", "ITI": "centre", "ITF": "south", "ITG": "islands"}
 _CANDIDATE_TOWNS = 40
+_KM_PER_DEGREE = 111.2
 
 
 def build_zones(archives: Archives, atlas: Atlas) -> pd.DataFrame:
-    """The columns of zones.csv, with `group`, `population` and `shape`."""
+    """The columns of zones.csv, with `group`, `population`, `internal_km` and `shape`."""
     towns = geonames_table(archives, "cities1000").sort_values(["population", "geonameid"], ascending=False)
     zones = pd.concat([_provinces(archives, atlas, towns), _foreign_zones(archives, atlas, towns)], ignore_index=True)
     return zones.round({"lon": 3, "lat": 3})
@@ -52,8 +53,15 @@ def _provinces(archives: Archives, atlas: Atlas, towns: pd.DataFrame) -> pd.Data
         country="IT",
         region=table.zone.str[:4],
         group=table.zone.str[:3].map(_PARTS_OF_ITALY),
+        internal_km=_internal_km(table["shape"], table.lat),
         shape=_simplified(table["shape"], tolerance=0.015, least_area=0.001),
     )
+
+
+def _internal_km(shapes: pd.Series, lat: pd.Series) -> pd.Series:
+    """The mean distance between two points of a disc of the same area."""
+    area_km2 = shapely.area(shapes.to_numpy()) * _KM_PER_DEGREE**2 * np.cos(np.radians(lat))
+    return (128 / (45 * np.pi) * np.sqrt(area_km2 / np.pi)).round(1)
 
 
 def _foreign_zones(archives: Archives, atlas: Atlas, towns: pd.DataFrame) -> pd.DataFrame:
