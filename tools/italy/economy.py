@@ -22,8 +22,8 @@ SHIPS = ("sea", "rail_sea")
 # Air freight is a market nearly of its own, so the surface chains are much closer substitutes for each other.
 SURFACE_SCALE = 0.2
 AIR = {"cost": -0.0003, "time": -0.006, "value_density": 1.0}
-# Percent of tonnes lost for 1% on the delivered price. Assumed.
-TRADE_ELASTICITY = 2.0
+# Percent of tonnes lost for 1% on the delivered price. Assumed equal to the sigma of structural gravity.
+TRADE_ELASTICITY = 4.0
 DIGITS = 5
 
 
