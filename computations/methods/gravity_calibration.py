@@ -37,6 +37,10 @@ def missing_inputs(datasets: Datasets) -> list[str]:
 
 def compute(datasets: Datasets, options: CalibrationOptions, progress: Progress) -> Findings:
     study, warnings = assemble_study({"flows": _no_flows(datasets), **datasets}), list[str]()
+    if options.zone_constants is None:
+        options = options.model_copy(
+            update={"zone_constants": "margins" if "value" in study.flows.measures else "free"}
+        )
     statistics = _statistics(study, datasets, options)
     supply = base_supply(study)
     progress(0, "Finding the level of service")

@@ -18,7 +18,7 @@ Status = Literal["estimated", "fixed", "too uncertain", "at its bound", "not ide
 SIGMA_RANGE = (1.001, 30.0)
 STARTING_SIGMA = 3.0
 LARGEST_LOG = 20.0
-MAX_EVALUATIONS = 500
+MAX_EVALUATIONS = 300
 # Beyond these standard errors, of a log and of a utility, a figure says nothing.
 VAGUE_LOG, VAGUE_UTILITY = 1.0, 3.0
 
@@ -51,7 +51,6 @@ class Fit:
     free: Bools
     modelled: Floats
     identification: Identification
-    evaluations: int
 
     def sigma(self) -> Estimate:
         found = self._parameter(SIGMA, vague=self.parameters[SIGMA])
@@ -160,17 +159,22 @@ def calibrate(
         with np.errstate(all="ignore"):
             if not np.isfinite(residuals(values, in_logs)).all():
                 raise ConvergenceError("the fit cannot start: the model gives some statistic no tonnes at all")
-            bounds, limits = (lowest[free], highest[free]), {"ftol": 1e-10, "xtol": 1e-12, "gtol": 1e-13}
+            bounds, limits = (lowest[free], highest[free]), {"ftol": 1e-6, "xtol": 1e-12, "gtol": 1e-13}
             found = least_squares(residuals, values, slopes, bounds, args=[in_logs], max_nfev=MAX_EVALUATIONS, **limits)
         values, evaluations = found.x, evaluations + found.nfev
     if not found.success:
         raise ConvergenceError(
-            f"the fit had not settled after {evaluations:,} steps. Fix sigma or a, or tie the zone constants to the "
-            "margins"
+            f"the fit had not settled after {evaluations:,} steps. Minimise relative errors, tie the zone constants "
+            "to the margins, or fix a parameter"
         )
     modelled = totals(values)
-    in_proportion = model.jacobian(parameters, counted)[:, free] / np.maximum(modelled, np.finfo(float).tiny)[:, None]
-    return Fit(model, parameters, free, modelled, Identification.of(in_proportion, found.jac, found.fun), evaluations)
+    sizes = np.maximum(modelled, np.finfo(float).tiny)
+    log_errors = np.log(sizes / np.where(observed > 0, observed, sizes))
+    weights = np.ones(len(sizes)) if relative else sizes / sizes.max()
+    identification = Identification.of(
+        model.jacobian(parameters, counted)[:, free] / sizes[:, None], log_errors, weights
+    )
+    return Fit(model, parameters, free, modelled, identification)
 
 
 def _starting_values(model: TransportModel, counted: csr_array, observed: Floats, fixed: Mapping[int, float]) -> Floats:

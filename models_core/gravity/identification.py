@@ -20,17 +20,20 @@ class Identification:
     spread: Floats | None
 
     @classmethod
-    def of(cls, relative: Floats, jacobian: Floats, residuals: Floats) -> "Identification":
-        """The rank is that of `relative`, the Jacobian of the log of the data, so that small figures count too.
+    def of(cls, relative: Floats, log_errors: Floats, weights: Floats) -> "Identification":
+        """`relative` is the Jacobian of the log of the data, whose rank lets small figures count too. The fit gave
+        each log error its `weights`, before squaring.
 
-        Standard errors are classical, s^2 (J'J)^-1, from the `jacobian` of the `residuals`.
+        Errors are taken to be in proportion to the data. With equal weights that gives the classical s^2 (J'J)^-1;
+        otherwise a sandwich, since a fit that a few large figures dominate is no surer than they are.
         """
         _, sizes, directions = np.linalg.svd(relative, full_matrices=False)
         seen = directions[sizes > RANK_TOLERANCE * sizes[0]]
-        if (spare := len(residuals) - len(seen)) == 0:
+        if (spare := len(log_errors) - len(seen)) == 0:
             return cls(seen, None)
-        _, sizes, directions = np.linalg.svd(jacobian @ seen.T, full_matrices=False)
-        return cls(seen, np.sqrt(residuals @ residuals / spare) * directions / sizes[:, None])
+        left, sizes, directions = np.linalg.svd(weights[:, None] * relative @ seen.T, full_matrices=False)
+        influence = weights[:, None] * left / np.maximum(sizes, 1e-16 * sizes[0]) @ directions
+        return cls(seen, np.sqrt(log_errors @ log_errors / spare) * influence)
 
     @property
     def rank(self) -> int:

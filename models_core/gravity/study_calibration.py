@@ -24,11 +24,11 @@ _BLANK = "Blank to estimate it."
 
 class CalibrationOptions(Schema):
     commodities: Codes | None = pick("commodities", "Commodities")
-    zone_constants: Literal["free", "margins"] = Field(
-        "free",
+    zone_constants: Literal["margins", "free"] | None = Field(
+        None,
         title="Zone constants",
-        description="Free ones absorb sigma, a and b unless the statistics are by zone. Tying them needs flows with "
-        "values, and leaves one price index for each country.",
+        description="If not set, they are tied when the flows have values. Free ones absorb sigma, a and b unless the "
+        "statistics are by zone.",
         json_schema_extra={
             "x-labels": {"free": "free, as in the paper", "margins": "tied to the margins of the flows"}
         },

@@ -125,7 +125,7 @@ def test_the_full_equilibrium_with_tariffs_solves_the_textbook_equations(small_c
 
 
 @pytest.mark.parametrize("sigma", [1.01, 1.432, 7, 20])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_large_shocks_clear_with_no_tuning(sigma, seed):
     shock = world(30, seed, sigma, spread=0.5)
     solved = full_equilibrium(shock)

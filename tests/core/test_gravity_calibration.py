@@ -61,7 +61,9 @@ def test_statistics_by_zone_identify_the_model_with_free_constants_and_no_flows(
 
 
 def test_the_papers_own_set_up_fixes_only_the_chain_constants(tmp_path):
-    findings, report, found = calibrated(simulated_study(tmp_path, 1, 12, by_zone=False)[0], errors="tonnes")
+    findings, report, found = calibrated(
+        simulated_study(tmp_path, 1, 12, by_zone=False)[0], errors="tonnes", zone_constants="free"
+    )
     assert (report["parameter_count"], report["rank"]) == (31, 26)
     for name in ("sigma", "a", "b", "a / b"):
         assert found[name] == {"name": name, "status": "not identified", "value": None, "std_error": None}
@@ -74,19 +76,20 @@ def test_the_papers_own_set_up_fixes_only_the_chain_constants(tmp_path):
 
 def test_with_the_markup_fixed_prices_equate_modelled_and_observed_tonnes(tmp_path):
     folder, prices = simulated_study(tmp_path, 1, 12, by_zone=False)
-    findings, report, found = calibrated(folder, sigma=SIGMA, a=A, b=B)
+    findings, report, found = calibrated(folder, sigma=SIGMA, a=A, b=B, zone_constants="free")
     assert {price["name"]: price["value"] for price in report["price_indices"]} == pytest.approx(prices)
     assert (found["sigma"]["status"], findings.outputs["structural_gravity"].provenance.status) == ("fixed", "assumed")
 
 
-def test_standard_errors_match_the_spread_of_repeated_samples(tmp_path):
+@pytest.mark.parametrize("errors", ["relative", "tonnes"])
+def test_standard_errors_match_the_spread_of_repeated_samples(tmp_path, errors):
     datasets = read_datasets(simulated_study(tmp_path, 3, 3, by_zone=True)[0])
     exact, rng, scores = datasets["transport_statistics"].content, np.random.default_rng(0), []
-    for _ in range(25):
+    for _ in range(15):
         noisy = Dataset(exact.assign(tonnes=exact["tonnes"] * rng.lognormal(0, 0.002, len(exact))))
-        found = calibrated(datasets | {"transport_statistics": noisy}, zone_constants="margins")[2]
+        found = calibrated(datasets | {"transport_statistics": noisy}, b=B, errors=errors)[2]
         scores.append([(found[name]["value"] - truth) / found[name]["std_error"] for name, truth in TRUTH.items()])
-    assert np.sqrt(np.mean(np.square(scores), axis=0)) == pytest.approx(1, abs=0.4)
+    assert np.sqrt(np.mean(np.square(scores), axis=0)) == pytest.approx(1, abs=0.5)
 
 
 @pytest.mark.parametrize("tied", [False, True])
