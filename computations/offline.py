@@ -11,7 +11,7 @@ from computations.method import Findings
 from computations.methods import method_named
 from dss.examples import study_path
 from dss.formats.study.datasets import Dataset
-from dss.formats.study.unfinished import read_datasets
+from dss.formats.study.folder import read_datasets
 from dss.formats.writing import write_matrix, write_table
 from dss.version import code_version
 from models_core.errors import InputError

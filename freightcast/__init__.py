@@ -16,8 +16,9 @@ def run(study: str | Path, scenario: str | Path | Mapping[str, Any] | None = Non
     """Run one scenario with no server, as `freightcast run` does.
 
     `study` is a folder, a zip or a built-in name. `scenario` is a file, the name of one of the study's own, or a
-    mapping with the fields of a scenario file. The result has `summary`, `headline`, the DataFrames `pc`, `od` and
-    `impacts`, and `write(folder)`; on a network also `links`, `terminals`, `crossings` and `link_users(codes)`.
+    mapping with the fields of a scenario file. The result has `summary`, `headline`, `write(folder)`, and the
+    DataFrames `pc`, `od`, `impacts` and `zones`; on a network also `links`, `terminals`, `crossings` and
+    `link_users(codes)`.
     """
     from scenarios.offline import run_from_files
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from models_core.conditions import Conditions
 from models_core.errors import listing
-from models_core.forecast import Forecast
+from models_core.forecast import COLLAPSE, Forecast
 from models_core.impacts.ledger import MEASURES
 from models_core.results import Outcome
 from models_core.study import Study
@@ -34,6 +34,13 @@ def scenario_caveats(
             yield f"{name} alters no service between zones that trade, so it has no effect."
     if not conditions.is_base:
         yield from _stranded("scenario", study, scenario)
+    if scenario.collapsed_tonnes.any():
+        codes = listing(np.array(study.commodities)[scenario.collapsed_tonnes > 0].tolist())
+        yield (
+            f"Flows of {scenario.collapsed_tonnes.sum():,.0f} t (commodity {codes}) lose over {1 - COLLAPSE:.0%} of "
+            "their trade. That is far beyond what any coefficient was fitted to, so their tonnes and their loss of "
+            "benefit are unreliable."
+        )
     if conditions.alters_network:
         yield from _idle_infrastructure(conditions, base, scenario.outcome)
     yield from _unknown_impacts(study, base, scenario)

@@ -20,13 +20,18 @@ from models_core.results import Outcome, Totals
 from models_core.supply.protocol import Cargo, Supply
 from models_core.trade.protocol import Growth, TradeInputs, TradeModel
 
+COLLAPSE = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """`collapsed_tonnes` is, by commodity, the base tonnes of the flows left with under COLLAPSE of them."""
+
     outcome: Outcome
     choice_only: Totals
     benefit: Benefit
     stranded_pairs: Ints
+    collapsed_tonnes: Floats
     accounts: Accounts | None
 
 
@@ -75,6 +80,7 @@ class Forecaster:
         )
         pc_blocks, od_blocks, stranded_pairs = [], [], []
         accounts: Accounts | None = None
+        collapsed = np.zeros(count)
         for commodity, trade in enumerate(self._growths()):
             split, growth = self.splitter.split(commodity), trade.tonnes
             cargo = _cargo(commodity, split, growth)
@@ -87,7 +93,9 @@ class Forecaster:
             with step("impacts"):
                 _add_up(choice_only, commodity, split, np.ones_like(growth))
                 _add_up(totals, commodity, split, growth)
-                benefit.add(commodity, cargo.pairs, split.gain_per_t, split.flows.values[0].sum(axis=0), growth)
+                base_tonnes = split.flows.values[0].sum(axis=0)
+                benefit.add(commodity, cargo.pairs, split.gain_per_t, base_tonnes, growth)
+                collapsed[commodity] = base_tonnes[growth < COLLAPSE].sum()
             del split, cargo
         self._progress(0.9, "Adding up the traffic")
         with step("impacts"):
@@ -97,7 +105,7 @@ class Forecaster:
         pc = Matrix(*labels, (), study.flows.measures, tuple(pc_blocks))
         od = Matrix(*labels, study.modes, ("tonnes",), tuple(od_blocks))
         outcome = Outcome(pc, od, totals, ledger.impacts, traffic)
-        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)), accounts)
+        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)), collapsed, accounts)
 
 
 def _cargo(commodity: int, split: ModeSplit, growth: Floats) -> Cargo:

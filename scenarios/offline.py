@@ -25,7 +25,7 @@ from scenarios.results.link_users import LinkUsers
 from scenarios.results.presentation import InputRecord, Presentation
 from scenarios.results.report import render_report
 from scenarios.results.summary import summarise
-from scenarios.results.traffic import TrafficChange, require_network
+from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
 from scenarios.results.wording import headline
 
 ScenarioSource = str | Path | Mapping[str, Any] | None
@@ -95,6 +95,9 @@ class FinishedRun:
             Path(scratch, "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
             for written in Path(scratch).iterdir():
                 written.replace(folder / written.name)
+        # An earlier run's tables must not pass for this one's.
+        for name in {*TRAFFIC_TITLES, "link-users"}.difference(tables):
+            (folder / f"{name}.csv").unlink(missing_ok=True)
 
     @cached_property
     def _presentation(self) -> Presentation:

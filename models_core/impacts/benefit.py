@@ -22,9 +22,9 @@ class Benefit:
         return cls(*(np.zeros((len(rows), len(study.chains))) for rows in (study.commodities, study.zones)))
 
     def add(self, commodity: int, pairs: Ints, gain_per_t: Floats, base_tonnes: Floats, growth: Floats) -> None:
-        """The rule of a half: the gain per tonne, (chains, pairs), on the mean of the old and the new tonnes."""
+        """The gain per tonne, (chains, pairs), on the logarithmic mean of the old and the new tonnes."""
         zones = len(self.by_zone)
-        ends, tonnes = np.divmod(pairs, zones), base_tonnes * (1 + growth) / 2
+        ends, tonnes = np.divmod(pairs, zones), base_tonnes * _mean_growth(growth)
         for chain, gain in enumerate(gain_per_t):
             if gain.any():
                 by_zone = halves_by_zone(ends, gain * tonnes, zones)
@@ -33,3 +33,12 @@ class Benefit:
 
     def to_record(self) -> dict[str, Any]:
         return {name: to_json(values) for name, values in vars(self).items()}
+
+
+def _mean_growth(growth: Floats) -> Floats:
+    """(g - 1) / ln g: the area under an exponential demand curve.
+
+    For small changes it is the rule of a half, but unlike that it stays finite as a charge drives a flow away.
+    """
+    with np.errstate(divide="ignore"):
+        return np.where(growth == 1, 1, (growth - 1) / np.log(np.where(growth == 1, 2, growth)))

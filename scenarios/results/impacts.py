@@ -104,4 +104,6 @@ class ImpactChange:
 
     @staticmethod
     def _row(values: Floats, gain: float) -> dict[str, Any]:
-        return dict(zip(MEASURES, to_json(values.T), strict=True)) | {"benefit": to_json(np.array(gain))}
+        row = dict(zip(MEASURES, values.T, strict=True))
+        row |= {"revenue": row["toll_revenue"] + row["carbon_revenue"] - row["subsidy"], "benefit": np.array(gain)}
+        return {name: to_json(value) for name, value in row.items()}

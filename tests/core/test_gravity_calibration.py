@@ -9,8 +9,7 @@ import freightcast
 from computations.methods.gravity_calibration import METHOD
 from dss.cli import main
 from dss.formats.study.datasets import Dataset
-from dss.formats.study.folder import read_study
-from dss.formats.study.unfinished import read_datasets
+from dss.formats.study.folder import read_datasets, read_study
 from models_core.choice.coefficients import Nest
 from models_core.errors import ConvergenceError, InputError
 from models_core.gravity import calibration

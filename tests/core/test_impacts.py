@@ -3,6 +3,7 @@
 from math import exp, log
 
 import pytest
+from scipy.integrate import quad
 
 from models_core.errors import InputError
 from tests.core.network.helpers import run, warned
@@ -31,11 +32,19 @@ def test_the_base_has_vehicles_emissions_and_revenue(three_zones):
 def test_the_benefit_is_the_logsum_change_in_money(tmp_path, trade_model):
     road, rail, toll = -0.04 * 50 - 0.08 * 8, -0.9 - 0.04 * 38 - 0.06 * 24, 500 * (0.35 - 0.155) / 14
     change = log(exp(road - 0.04 * toll) + exp(rail)) - log(exp(road) + exp(rail))
-    tonnes = 1000 * (1 + exp(0.223 * change * (trade_model != "fixed"))) / 2
+    gamma = 0.223 * (trade_model != "fixed")
+    tonnes = quad(lambda part: 1000 * exp(gamma * change * part), 0, 1)[0]
     result = run(write_study(tmp_path, ONE_FLOW), TOLL, trade_model=trade_model)
     assert result.summary["shipper_benefit"] == pytest.approx({"road": tonnes * change / 0.04, "rail": 0}, rel=1e-9)
     by_zone = result.impacts.query("measure == 'shipper_benefit' and by == 'zone'").set_index("code")["scenario"]
     assert by_zone.to_dict() == pytest.approx(dict.fromkeys(["MI", "MU"], tonnes * change / 0.08))
+
+
+def test_a_prohibitive_charge_has_a_bounded_loss_and_a_warning(tmp_path):
+    study = write_study(tmp_path, {"flows.csv": "origin,destination,commodity,tonnes\nNA,MU,food,100\n"})
+    result = run(study, TOLL | {"per_vehicle_km": 500}, trade_model="pivot_gravity")
+    assert result.summary["shipper_benefit"]["road"] == pytest.approx(-100 / (0.223 * 0.04))
+    assert warned(result, "Flows of 100 t (commodity food) lose over 90% of their trade")
 
 
 def test_the_loss_from_a_closure_is_booked_to_the_closed_mode(tmp_path):

@@ -7,8 +7,8 @@ from dss.formats.economy.national import nation_from
 from dss.formats.reading import ReadOptions, read_table
 from dss.formats.study.checks import check_dataset
 from dss.formats.study.datasets import Dataset
+from dss.formats.study.folder import read_datasets
 from dss.formats.study.revision import rechecked
-from dss.formats.study.unfinished import read_datasets
 from models_core.economy.national import ratio
 from models_core.economy.quotients import output_multipliers
 from models_core.errors import InputError

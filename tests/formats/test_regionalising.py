@@ -9,7 +9,7 @@ import pytest
 from dss import examples
 from dss.cli import main
 from dss.formats.economy.regionalising import Options, margins_frame, output_frame, regionalise
-from dss.formats.study.unfinished import read_datasets
+from dss.formats.study.folder import read_datasets
 from models_core.errors import InputError
 from tests.economies import ECONOMY, SYMMETRIC
 from tests.studies import write_study

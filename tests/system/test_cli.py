@@ -10,20 +10,17 @@ from models_core.choice import calibration
 from tests.studies import FILES, cells, edited, write_study, zipped
 from tests.system.site import freightcast
 
+FILES_WRITTEN = {"pc.csv", "od.csv", "report.html", "summary.json", "totals.csv", "impacts.csv", "zone-results.csv"}
 
-def test_run_writes_its_four_files_and_needs_no_database(tmp_path):
+
+def test_run_writes_its_files_and_needs_no_database(tmp_path):
     environment = os.environ | {"FREIGHTCAST_HOME": str(tmp_path / "home"), "DJANGO_SETTINGS_MODULE": ""}
     done = freightcast(
         "run", "tutorial", "--scenario", "truck-toll", "--out", "out", environment=environment, cwd=tmp_path
     )
     assert (done.returncode, done.stdout.startswith("In tonne-km, road falls by")) == (0, True)
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
-        "od.csv",
-        "pc.csv",
-        "report.html",
-        "summary.json",
-    ]
+    assert {path.name for path in (tmp_path / "out").iterdir()} == FILES_WRITTEN
     summary, od = json.loads((tmp_path / "out/summary.json").read_text()), pd.read_csv(tmp_path / "out/od.csv")
     assert list(od.columns) == ["origin", "destination", "commodity", "mode", "tonnes"]
     assert od.groupby("mode")["tonnes"].sum().to_dict() == pytest.approx(summary["scenario"]["tonnes"], rel=1e-12)
@@ -39,6 +36,15 @@ def test_run_takes_a_zip_and_writes_other_formats(three_zones, tmp_path):
     assert cells(pd.read_parquet(tmp_path / "pc.parquet"), "value")["MI", "NA", "food"] == 2000
     with openmatrix.open_file(tmp_path / "od.omx") as omx:
         assert sum(omx[name][:].sum() for name in omx.list_matrices()) == 3250
+
+
+def test_a_network_run_adds_its_traffic_which_a_later_run_does_not_leave_behind(network_study, three_zones, tmp_path):
+    out = tmp_path / "out"
+    assert cli.main(["run", str(network_study), "--out", str(out), "--link", "lane"]) == 0
+    on_lane = pd.read_csv(out / "link-flows.csv").set_index("link")["base_tonnes"]["lane"]
+    assert pd.read_csv(out / "link-users.csv")["base_tonnes"].sum() == pytest.approx(on_lane)
+    assert cli.main(["run", str(three_zones), "--out", str(out)]) == 0
+    assert {path.name for path in out.iterdir()} == FILES_WRITTEN
 
 
 @pytest.mark.parametrize(

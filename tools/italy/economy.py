@@ -10,7 +10,7 @@ from computations.methods import method_named
 from dss.formats.published import published_datasets
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
-from dss.formats.study.unfinished import read_datasets
+from dss.formats.study.folder import read_datasets
 from models_core.monitor import no_progress
 from models_core.network.geometry import great_circle_km
 

@@ -158,6 +158,9 @@ def _groups(check: TableCheck, others: Datasets) -> None:
 
 def _choice(check: TableCheck, others: Datasets) -> None:
     frame = check.frame
+    if frame.empty:
+        check.refuse_table("the table has no rows; fill it in, or leave it out to have the coefficients estimated")
+        return
     for term in ("cost", "time"):
         if rows := [str(row) for row in check.table.rows[(frame[term] > 0).to_numpy()]]:
             check.warnings.append(

@@ -46,26 +46,45 @@ class StudyFolder:
 
 def read_study(path: Path, progress: Progress = no_progress) -> StudyFolder:
     """Read a folder or a zip. Raises an InputError that lists every fault found."""
+    return _read(*_open(path), progress)
+
+
+def read_study_zip(data: bytes | Path, name: str, progress: Progress = no_progress) -> StudyFolder:
+    return _read(*_open_zip(data, name), progress)
+
+
+def read_datasets(path: Path) -> dict[str, Dataset]:
+    """The datasets of a study that need not be able to run yet, such as one that still lacks its flows."""
+    return _read_datasets(*_open(path), no_progress, whole=False)
+
+
+def _open(path: Path) -> tuple[str, Files]:
     if path.is_file():
-        return read_study_zip(path, path.name, progress)
+        return _open_zip(path, path.name)
     if not path.is_dir():
         raise InputError(Problem("no such folder or zip", str(path)))
     entries = [*path.glob("*"), *path.glob(f"{SCENARIO_FOLDER}*")]
     files = {entry.relative_to(path).as_posix(): partial(Path, entry) for entry in entries if entry.is_file()}
-    return _read(path.resolve().name, files, progress)
+    return path.resolve().name, files
 
 
-def read_study_zip(data: bytes | Path, name: str, progress: Progress = no_progress) -> StudyFolder:
+def _open_zip(data: bytes | Path, name: str) -> tuple[str, Files]:
     archive = read_zip(data, name)
     roots = [entry[: -len(SETTINGS_FILE)] for entry in archive if PurePosixPath(entry).name.lower() == SETTINGS_FILE]
     if len(roots) > 1:
         raise InputError(Problem(f"the zip holds more than one study: {listing(roots)}", name))
     root = roots[0] if roots else ""
     files = {e.removeprefix(root): partial(archive.__getitem__, e) for e in archive if e.startswith(root)}
-    return _read(PurePosixPath(name).stem, files, progress)
+    return PurePosixPath(name).stem, files
 
 
 def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
+    datasets = _read_datasets(name, files, progress, whole=True)
+    study = assemble_study(datasets)
+    return StudyFolder(name, datasets, study, _read_scenarios(files, study))
+
+
+def _read_datasets(name: str, files: Files, progress: Progress, whole: bool) -> dict[str, Dataset]:
     by_lower_case = {path.lower(): path for path in files}
     if SETTINGS_FILE not in by_lower_case:
         raise InputError(Problem(f"there is no {SETTINGS_FILE}, so this is not a study", name))
@@ -83,7 +102,7 @@ def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
                 progress(done / len(TABLE_KINDS), f"Checking {paths[0]}")
                 table = read_table(files[paths[0]](), paths[0], entry.options)
                 datasets[kind.name] = check_dataset(kind.name, table, published_datasets() | datasets, entry.provenance)
-            elif kind.required and not tables.get(kind.stand_in or ""):
+            elif whole and kind.required and not tables.get(kind.stand_in or ""):
                 raise InputError(Problem(f"the {kind.name} table is missing ({kind.name}.csv or the like)", name))
     if SHAPES_FILE in by_lower_case and "zones" in datasets:
         with _collecting(problems):
@@ -95,9 +114,7 @@ def _read(name: str, files: Files, progress: Progress) -> StudyFolder:
     for name_of_kind, dataset in datasets.items():
         stated = about[name_of_kind].warnings
         datasets[name_of_kind] = replace(dataset, warnings=(*stated, *unheard(dataset.warnings, stated)))
-    datasets = published_datasets() | datasets
-    study = assemble_study(datasets)
-    return StudyFolder(name, datasets, study, _read_scenarios(files, study))
+    return published_datasets() | datasets
 
 
 def _read_settings(content: bytes) -> tuple[Settings, dict[str, "_FileEntry"]]:
