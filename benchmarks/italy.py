@@ -22,6 +22,8 @@ FOLDER = BUILT_IN_STUDIES["italy"]
 FIRST_START_S, LATER_START_S, PLAIN_S, NETWORK_CHANGE_S = 60, 10, 5, 15
 PLAIN = {"growth-2040"}
 WORKER_PROCESSES = 2
+# Meanwhile a worker compiles the routing and computes the base.
+LOOKING_ROUND_S = 15
 
 
 def peer_s() -> float:
@@ -54,7 +56,8 @@ def main() -> None:
         environment["NUMBA_CACHE_DIR"] = nothing_compiled
         with running_site(environment) as site:
             show("first start", site.ready_s, FIRST_START_S)
-            show("first run, which compiles and computes the base", site.run_s("italy", scenario("truck-toll")))
+            time.sleep(LOOKING_ROUND_S)
+            show(f"first run, {LOOKING_ROUND_S} s later", site.run_s("italy", scenario("truck-toll")))
         for name, target_s in (("growth-2040", PLAIN_S), ("truck-toll", NETWORK_CHANGE_S)):
             with running_site(environment) as site:
                 show("later start", site.ready_s, LATER_START_S)

@@ -1,5 +1,6 @@
 """Whole studies, with their datasets and scenarios, into and out of the database."""
 
+from functools import partial
 from typing import Any, BinaryIO
 
 from django.contrib.auth.models import User
@@ -13,10 +14,13 @@ from dss.formats.study.assemble import assemble_study
 from dss.formats.study.export import write_study
 from dss.formats.study.folder import StudyFolder, read_study
 from dss.jobs.models import ACTIVE, Status
+from dss.jobs.queue import app
 from dss.zoning.models import Study
 from dss.zoning.services import create_study, lock
 from models_core.errors import InputError, Problem, listing
+from models_core.monitor import no_progress
 from models_core.trade import TRADE_MODELS
+from scenarios.bases import base_for
 from scenarios.editing import create_scenario
 from scenarios.models import Scenario
 
@@ -48,6 +52,17 @@ def load_built_in_studies(owner: User) -> None:
             study = store_study(read_study(path), owner)
             study.built_in = name
             study.save(update_fields=["built_in"])
+            if current_versions(study).filter(kind="links").exists():
+                transaction.on_commit(partial(prepare_base.delay, study.pk), robust=True)
+
+
+# A worker knows this task because it imports the pages, and so this module, for Django's checks.
+@app.task(name="freightcast.prepare_base")
+def prepare_base(study_id: int) -> None:
+    """Compile the routing and store the base while a newcomer signs in. If this is lost, the first run does both."""
+    if study := Study.objects.filter(pk=study_id).first():
+        versions = study.datasets.filter(pk__in=list(current_versions(study).values_list("pk", flat=True)))
+        base_for(study_id, core_study(versions), dict(versions.values_list("kind", "content_hash")), no_progress)
 
 
 def export_study(study: Study, target: BinaryIO) -> None:

@@ -1,4 +1,4 @@
-"""The page of targets, and the steps of docs/italy-weights.md."""
+"""The page of targets, the prepared base, and the steps of docs/italy-weights.md."""
 
 import pytest
 
@@ -6,7 +6,10 @@ from computations.models import Computation
 from dss.datasets.versions import current_datasets
 from dss.examples import study_path
 from dss.formats.study.folder import read_study
-from scenarios.studies import store_study
+from scenarios.editing import create_scenario
+from scenarios.models import StoredBase
+from scenarios.runs import start_run
+from scenarios.studies import prepare_base, store_study
 from tests.app.conftest import worked
 from tests.app.uploading import checked, store, words
 from tests.examples.italy_tables import documented_json, documented_options
@@ -26,6 +29,13 @@ def test_one_click_on_the_overview_compares_the_base_with_its_targets(browser, o
     assert "<b>Rail" not in page.text
     assert "<i>Modes" not in page.text
     assert f'href="/computations/{job.pk}/"' in browser.get(overview).text
+
+
+def test_a_run_uses_the_base_that_was_prepared_for_it(owner, network_study):
+    study = store_study(read_study(network_study), owner)
+    prepare_base(study.pk)
+    prepared = StoredBase.objects.get()
+    assert worked(start_run(create_scenario(study, {"changes": []}), owner)).base == prepared
 
 
 def test_eurostats_employment_and_gdp_replace_the_population_weights(api, owner, reference_data):
