@@ -4,6 +4,6 @@ from dss.environment import prepare_environment
 from dss.jobs.queue import app
 
 prepare_environment()
-app.conf.imports = ["dss.jobs.lifecycle"]
+app.conf.imports = ["dss.jobs.lifecycle", "scenarios.studies"]
 
 __all__ = ["app"]

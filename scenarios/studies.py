@@ -56,7 +56,6 @@ def load_built_in_studies(owner: User) -> None:
                 transaction.on_commit(partial(prepare_base.delay, study.pk), robust=True)
 
 
-# A worker knows this task because it imports the pages, and so this module, for Django's checks.
 @app.task(name="freightcast.prepare_base")
 def prepare_base(study_id: int) -> None:
     """Compile the routing and store the base while a newcomer signs in. If this is lost, the first run does both."""

@@ -123,7 +123,7 @@ def test_users_text_stays_text_in_pages_charts_and_files(page, tmp_path):
     for address in (page.url, download(page, "Download the report", tmp_path).as_uri()):
         page.goto(address)
         results(page)
-        assert page.locator(".legendtext").all_text_contents() == ["road", MARKUP]
+        assert page.locator(".legendtext").all_text_contents() == ["road", MARKUP] * 2
         assert page.locator("img[src=x]").count() == 0
 
 
