@@ -9,7 +9,7 @@ CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "microsoft-ed
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def site():
     with Site(FREIGHTCAST_SILENCE_LIMIT_S="3") as running:
         yield running
