@@ -22,7 +22,7 @@ from computations.services import (
 )
 from dss.accounts.services import signed_in
 from dss.formats.writing import CONTENT_TYPES
-from dss.web.api import REFUSALS, DownloadView, RefusalSerializer, download, id_field, validated
+from dss.web.api import REFUSALS, DownloadView, JobError, RefusalSerializer, download, id_field, validated
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 
@@ -34,7 +34,7 @@ class OutputSerializer(serializers.ModelSerializer[Output]):
 
 
 class ComputationSerializer(serializers.ModelSerializer[Computation]):
-    error = serializers.SerializerMethodField(help_text="Why it failed; otherwise null.")
+    error = JobError()
     outputs = OutputSerializer(many=True, read_only=True)
 
     class Meta:
@@ -43,9 +43,6 @@ class ComputationSerializer(serializers.ModelSerializer[Computation]):
             *("id", "study", "method", "options", "status", "progress", "step", "error", "headline", "warnings"),
             *("report", "outputs", "code_version", "created_at", "started_at", "finished_at", "saved_at"),
         ]
-
-    def get_error(self, computation: Computation) -> str | None:
-        return computation.error or None
 
 
 class NewComputationSerializer(serializers.Serializer[Any]):

@@ -70,6 +70,7 @@ class Study:
     gravity: Mapping[str, GravityCoefficients] = field(default_factory=dict)
     structural_gravity: Mapping[str, StructuralParameters] = field(default_factory=dict)
     tolls: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    tolls_are_published: bool = False
     memberships: Mapping[str, frozenset[str]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

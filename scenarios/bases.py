@@ -19,7 +19,7 @@ from models_core.supply.protocol import Supply
 from scenarios.models import StoredBase, StoredTraffic
 
 # The routes of the base that this process used last. They are far larger than they are slow, so they are not stored.
-_latest_supply: dict[int, Supply] = {}
+_latest_supply: dict[tuple[int, str], Supply] = {}
 
 
 def base_for(study_id: int, study: Study, hashes: dict[str, str], progress: Progress) -> tuple[StoredBase, Base]:
@@ -32,10 +32,10 @@ def base_for(study_id: int, study: Study, hashes: dict[str, str], progress: Prog
             base = compute_base(study, progress)
             stored = _store_base(study_id, key, base)
         else:
-            base = _load_base(study, stored, _latest_supply.get(stored.pk) or base_supply(study))
+            base = _load_base(study, stored, _latest_supply.get((stored.pk, key)) or base_supply(study))
     _latest_supply.clear()
     if study.network_tables:
-        _latest_supply[stored.pk] = base.supply
+        _latest_supply[stored.pk, key] = base.supply
     return stored, base
 
 

@@ -53,6 +53,14 @@ def schema_field(schema: type[BaseModel], **options: Any) -> serializers.JSONFie
     return described(**options)
 
 
+class JobError(serializers.CharField):
+    def __init__(self) -> None:
+        super().__init__(read_only=True, allow_null=True, help_text="Why it failed; otherwise null.")
+
+    def get_attribute(self, job: Any) -> str | None:
+        return job.error or None
+
+
 def id_field(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)
 

@@ -15,6 +15,7 @@ from models_core.study import Study
 from models_core.supply.operation import CONTAINER, Vehicle
 
 AFLOAT_OR_ALOFT = ("sea", "roro", "ferry", "air")
+PUBLISHED_TOLLS_YEAR = 2010
 
 
 class _OnPrices(BaseChange):
@@ -64,7 +65,13 @@ class Toll(_OnPrices):
             assumed = ", a truck's, since the vehicles table has no such mode"
         conditions.warnings.append(f"Tolls on {mode} are divided by a payload of {payloads} t{assumed}.")
         _check_territory(conditions, mode, self.countries)
-        if study.service and not any((mode, country) in study.tolls for country in study.countries):
+        has_base_toll = any((mode, country) in study.tolls for country in study.countries)
+        if has_base_toll and study.tolls_are_published and study.settings.base_year != PUBLISHED_TOLLS_YEAR:
+            conditions.warnings.append(
+                f"The toll replaces the built-in tolls of {PUBLISHED_TOLLS_YEAR}, but the base year is "
+                f"{study.settings.base_year}. Put that year's in the tolls table, or the change may be misstated."
+            )
+        if study.service and not has_base_toll:
             conditions.warnings.append(
                 f"The study has no base {mode} toll in {study.settings.currency} for any of its countries, so "
                 "the toll is added in full. Add a tolls table if today's costs already include one."

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from dss.datasets.versions import core_study, current_versions
 from dss.formats.writing import CONTENT_TYPES, write_table
-from dss.web.api import DownloadView, RefusalSerializer, download, id_field, validated
+from dss.web.api import DownloadView, JobError, RefusalSerializer, download, id_field, validated
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 from models_core.network.connectivity import connectivity
@@ -22,14 +22,11 @@ from scenarios.models import LinkQuery, Run
 
 
 class LinkQuerySerializer(serializers.ModelSerializer[LinkQuery]):
-    error = serializers.SerializerMethodField(help_text="Why it failed; otherwise null.")
+    error = JobError()
 
     class Meta:
         model = LinkQuery
         fields = ["id", "study", "run", "links", "status", "progress", "step", "error", "created_at", "finished_at"]
-
-    def get_error(self, query: LinkQuery) -> str | None:
-        return query.error or None
 
 
 class NewLinkQuerySerializer(serializers.Serializer[Any]):

@@ -15,7 +15,7 @@ from dss.accounts.services import signed_in
 from dss.datasets.versions import core_study
 from dss.formats.writing import CONTENT_TYPES, write_matrix, write_table
 from dss.jobs.models import Status
-from dss.web.api import DownloadView, Pagination, RefusalSerializer, download, id_field, validated
+from dss.web.api import DownloadView, JobError, Pagination, RefusalSerializer, download, id_field, validated
 from dss.zoning.access import fetch
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 from models_core.analysis.cells import CellPage, Order
@@ -38,7 +38,7 @@ FILE = {(200, "*/*"): OpenApiTypes.BINARY, 409: RefusalSerializer}
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
-    error = serializers.SerializerMethodField(help_text="Why it failed; otherwise null.")
+    error = JobError()
 
     class Meta:
         model = Run
@@ -46,9 +46,6 @@ class RunSerializer(serializers.ModelSerializer[Run]):
             *("id", "study", "scenario", "status", "progress", "step", "error", "summary", "definition"),
             *("code_version", "attempts", "created_at", "started_at", "finished_at"),
         ]
-
-    def get_error(self, run: Run) -> str | None:
-        return run.error or None
 
 
 class NewRunSerializer(serializers.Serializer[Any]):

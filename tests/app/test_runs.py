@@ -20,7 +20,7 @@ from scenarios.models import Run, StoredBase
 from scenarios.runs import cancel_run, delete_run, run_matrix, start_run
 from scenarios.studies import delete_study, store_study
 from tests.app.conftest import worked
-from tests.studies import TOLL, cells, write_study
+from tests.studies import TOLL, cells, edited, write_study
 
 
 @pytest.fixture
@@ -76,6 +76,12 @@ def test_a_stored_run_equals_a_run_from_files_with_a_new_or_a_stored_base(owner,
         assert cells(run_matrix(run, "od").to_frame()) == cells(expected.od)
         assert run.summary | {"seconds": 0} == expected.summary | {"seconds": 0}
     assert StoredBase.objects.count() == 1
+
+
+def test_a_stored_study_still_knows_that_its_tolls_are_built_in(owner, tmp_path):
+    study = store_study(read_study(write_study(tmp_path, edited("study.toml", "2010", "2024"))), owner)
+    run = worked(start_run(create_scenario(study, {"changes": [TOLL]}), owner))
+    assert any("built-in tolls of 2010" in warning for warning in run.summary["warnings"])
 
 
 def test_two_workers_compute_the_base_once(scenario, owner, monkeypatch):

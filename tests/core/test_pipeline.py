@@ -75,6 +75,13 @@ def test_the_payload_divides_the_toll(tmp_path):
     assert warned(run(heavy, TOLL), "payload of 28 t.")
 
 
+def test_built_in_tolls_of_another_year_are_named(tmp_path):
+    later = edited("study.toml", "2010", "2024")
+    own = later | {"tolls.csv": "country,mode,per_vehicle_km\nIT,road,0.2\n"}
+    said = [warned(run(write_study(tmp_path, files), TOLL), "built-in tolls of 2010") for files in (None, later, own)]
+    assert said == [False, True, False]
+
+
 def test_euro_tolls_are_not_taken_off_costs_in_another_currency(tmp_path):
     study = write_study(tmp_path, {"study.toml": FILES["study.toml"] + 'currency = "DKK"\n'})
     result = run(study, TOLL | {"per_vehicle_km": 0})

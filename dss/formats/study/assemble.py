@@ -49,6 +49,7 @@ def assemble_study(datasets: Datasets) -> Study:
         gravity=_gravity(content.get("gravity"), table),
         structural_gravity=_structural_gravity(content.get("structural_gravity"), commodities, settings.currency),
         tolls=_tolls(content.get("tolls"), settings.currency),
+        tolls_are_published=published_datasets()["tolls"].content.equals(content.get("tolls")),
         memberships=_memberships(content.get("memberships"), settings.base_year),
         warnings=tuple(warnings),
     )
