@@ -35,6 +35,8 @@ INSTALLED_APPS = [
     "dss.uploads",
     "scenarios",
     "computations",
+    "comparisons",
+    "analyses",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

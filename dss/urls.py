@@ -4,6 +4,8 @@ from django.urls.converters import StringConverter
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
+from analyses.urls import api_patterns as analysis_routes
+from comparisons.urls import api_patterns as comparison_routes
 from computations.api import ComputationViewSet, MethodList, OutputDownload
 from dss.accounts.api import TokenViewSet
 from dss.datasets.api.datasets import DatasetDownload, DatasetViewSet, TemplateDownload
@@ -17,6 +19,7 @@ from scenarios.api.runs import MatrixDownload, ReportDownload, RunViewSet, Table
 from scenarios.api.scenarios import ScenarioDownload, ScenarioViewSet
 from scenarios.api.studies import StudyDownload, StudyViewSet
 from scenarios.results.presentation import TABLE_TITLES
+from scenarios.results.sections import SECTION_TABLE_TITLES
 from scenarios.results.traffic import TRAFFIC_TITLES
 
 
@@ -29,7 +32,7 @@ class MatrixName(StringConverter):
 
 
 class TableName(StringConverter):
-    regex = "|".join([*TABLE_TITLES, *TRAFFIC_TITLES])
+    regex = "|".join([*TABLE_TITLES, *TRAFFIC_TITLES, *SECTION_TABLE_TITLES])
 
 
 register_converter(TableName, "results")
@@ -53,6 +56,8 @@ router.register("tokens", TokenViewSet, "token")
 
 api = [
     *router.urls,
+    *comparison_routes,
+    *analysis_routes,
     path("studies/<int:pk>/study.zip", StudyDownload.as_view(), name="study-download"),
     path("studies/<int:pk>/templates/<slug:table>.<suffix:suffix>", TemplateDownload.as_view(), name="template"),
     path("correspondences/<int:pk>/links.<suffix:suffix>", CorrespondenceDownload.as_view(), name="links-download"),
@@ -82,4 +87,6 @@ urlpatterns = [
     path("", include("dss.uploads.urls")),
     path("", include("scenarios.urls")),
     path("", include("computations.urls")),
+    path("", include("comparisons.urls")),
+    path("", include("analyses.urls")),
 ]

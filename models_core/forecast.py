@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Forecast:
     stranded_pairs: Ints
     collapsed_tonnes: Floats
     accounts: Accounts | None
+    details: dict[str, Any]
 
 
 class Forecaster:
@@ -54,7 +56,14 @@ class Forecaster:
         weight, share = parameters.modelled_share_weight, within(progress, 0, 0.9)
         self.splitter = splitter = ModeSplitter(conditions, base_supply, self.supply, choice, weight, stopwatch, share)
         self._inputs = TradeInputs(
-            conditions.study, conditions, parameters, lambda commodity: splitter.split(commodity).accessibility, warn
+            conditions.study,
+            conditions,
+            parameters,
+            lambda commodity: splitter.split(commodity).accessibility,
+            warn,
+            base_supply,
+            choice,
+            {},
         )
 
     def cargoes(self) -> Iterator[Cargo]:
@@ -70,7 +79,8 @@ class Forecaster:
                 raise InputError(f"the changes make the trade in commodity {code} grow beyond any number")
             yield growth
 
-    def forecast(self) -> Forecast:
+    def forecast(self, reroute: Callable[[Cargo], Cargo] | None = None) -> Forecast:
+        """`reroute` turns door-to-door cargo into the cargo that is loaded."""
         study, step = self._conditions.study, self._stopwatch.step
         ledger, benefit = Ledger(study), Benefit.zeros(study)
         loader, count = self.supply.loader(self._conditions, ledger), len(study.commodities)
@@ -88,7 +98,7 @@ class Forecaster:
                 accounts = accounts + trade.accounts if accounts else trade.accounts
             with step("logistics"):
                 pc_blocks.append(Block(cargo.pairs, split.flows.values.sum(axis=1, keepdims=True) * trade.by_measure()))
-                od_blocks.append(loader.load(cargo))
+                od_blocks.append(loader.load(reroute(cargo) if reroute else cargo))
                 stranded_pairs.append(cargo.pairs[split.stranded])
             with step("impacts"):
                 _add_up(choice_only, commodity, split, np.ones_like(growth))
@@ -105,7 +115,8 @@ class Forecaster:
         pc = Matrix(*labels, (), study.flows.measures, tuple(pc_blocks))
         od = Matrix(*labels, study.modes, ("tonnes",), tuple(od_blocks))
         outcome = Outcome(pc, od, totals, ledger.impacts, traffic)
-        return Forecast(outcome, choice_only, benefit, np.unique(np.concatenate(stranded_pairs)), collapsed, accounts)
+        stranded = np.unique(np.concatenate(stranded_pairs))
+        return Forecast(outcome, choice_only, benefit, stranded, collapsed, accounts, self._inputs.details)
 
 
 def _cargo(commodity: int, split: ModeSplit, growth: Floats) -> Cargo:

@@ -37,7 +37,7 @@ class ModeSplit:
 
 def base_service(study: Study, supply: Supply, commodity: int, flows: Block) -> Service:
     """The service on some base flows, all of whose observed tonnes must have a way to go."""
-    service = Service(supply.levels(commodity, flows.pairs), traits_of(study, commodity, flows))
+    service = Service(supply.levels(commodity, flows.pairs), traits_of(study, commodity, flows), flows.pairs)
     if study.flows.modes and (lost := (flows.values[0] > 0) & ~service.available).any():
         chain = int(lost.any(axis=1).argmax())
         pairs = [study.pair_name(pair) for pair in flows.pairs[lost[chain]]]
@@ -93,7 +93,7 @@ class ModeSplitter:
         if not conditions.alters_service and (before.traits is None or not conditions.growth):
             return before
         levels = before.values.copy() if self.supply is self.base_supply else self.supply.levels(commodity, pairs)
-        after = Service(levels, traits_of(study, commodity, flows, conditions.growth))
+        after = Service(levels, traits_of(study, commodity, flows, conditions.growth), pairs)
         if conditions.alters_network and after.differs_from(before).any():
             self.changes_that_reached_a_flow.update(conditions.network_changes)
         origins, destinations = np.divmod(pairs, len(study.zones))

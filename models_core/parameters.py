@@ -11,11 +11,15 @@ ASSUMED_PAYLOAD_T = 14.0
 Payload = Annotated[Number, Field(gt=0, le=1e6)]
 Spell = Annotated[Number, Field(ge=0.5, le=24)]
 Pause = Annotated[Number, Field(ge=0, le=24)]
+ChoiceModelName = Literal["logit"]
 
 
 class Parameters(Schema):
     """Every field is optional, so that layers can be stacked: the defaults, a study, a scenario, its child."""
 
+    choice_model: ChoiceModelName | None = Field(
+        None, title="Choice model", description="The study's own by default. The base is computed with the same one."
+    )
     modelled_share_weight: Annotated[Number, Field(ge=0, le=1)] | None = Field(
         None,
         title="Weight of modelled shares",
@@ -79,7 +83,7 @@ class Settings(Schema):
         title="Truck payload (t)",
         description="Tonnes per vehicle-km, empty running included. In place of the vehicles table's, which is 14 t.",
     )
-    choice_model: Literal["logit"] = Field("logit", title="Choice model")
+    choice_model: ChoiceModelName = Field("logit", title="Choice model")
     calibrate_constants: bool = Field(
         False,
         title="Calibrate mode constants",

@@ -43,6 +43,7 @@ def compute_base(study: Study, progress: Progress = no_progress) -> Base:
 
 
 def run_scenario(study: Study, scenario: Scenario, base: Base, progress: Progress = no_progress) -> Result:
+    assert scenario.study_as_modelled(study) is study, "the base must come from the scenario's choice model"
     stopwatch = Stopwatch()
     with stopwatch.step("supply"):
         conditions = scenario.runnable_conditions(study)
@@ -61,6 +62,7 @@ def run_scenario(study: Study, scenario: Scenario, base: Base, progress: Progres
         tuple(dict.fromkeys(warnings)),
         dict(stopwatch.seconds),
         forecast.accounts,
+        forecast.details,
     )
 
 

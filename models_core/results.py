@@ -72,7 +72,8 @@ class Base:
 class Result:
     """`choice_only` is the scenario with trade held at the base: Transtools3's "logistics only".
 
-    `accounts` come only from a trade model that has prices.
+    `accounts` come only from a trade model that has prices. `details` holds, by model, what only that model finds,
+    as plain JSON; any `summary` in it joins the run's summary under the model's name.
     """
 
     chains: tuple[str, ...]
@@ -85,9 +86,12 @@ class Result:
     warnings: tuple[str, ...]
     seconds: Mapping[str, float]
     accounts: Accounts | None
+    details: Mapping[str, Mapping[str, Any]]
 
     def summary(self) -> dict[str, Any]:
         chains, modes, gains = self.chains, self.scenario.od.modes, self.benefit.by_commodity.sum(axis=0)
+        extras = {name: found["summary"] for name, found in self.details.items() if "summary" in found}
+        extras |= {"economy": self.accounts.summary()} if self.accounts else {}
         return {
             # A solver that misses its tolerance raises, so a result exists only if all converged.
             "converged": True,
@@ -98,4 +102,4 @@ class Result:
             "choice_only": self.choice_only.summary(chains, modes),
             "shipper_benefit": dict(zip(chains, to_json(gains), strict=True)),
             "recomputed_modes": list(self.recomputed_modes),
-        } | ({"economy": self.accounts.summary()} if self.accounts else {})
+        } | extras

@@ -39,6 +39,11 @@ class Scenario(Schema):
         inherited = {"changes": [*parent.changes, *self.changes], "parameters": self.parameters.over(parent.parameters)}
         return self.model_copy(update=inherited)
 
+    def study_as_modelled(self, study: Study) -> Study:
+        """The study with this scenario's choice model. Its base is the one to compute and to compare with."""
+        name = self.parameters.over(study.settings.parameters).choice_model
+        return study if name in (None, study.settings.choice_model) else study.with_choice_model(str(name))
+
     def conditions(self, study: Study, after: Sequence[BaseChange] = ()) -> Conditions:
         """Apply the changes in order. Raises an InputError naming each that does not fit the study.
 

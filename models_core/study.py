@@ -1,10 +1,12 @@
 """Everything that a run reads, checked and aligned on one list of zones, commodities and modes."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from models_core.arrays import Bools, Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
@@ -50,7 +52,8 @@ class Study:
     `flows` measures tonnes and perhaps value; `service` measures distance_km, time_h and cost_per_t.
     `vehicles` is keyed by mode and load type. `tolls` maps a mode and a country to the base toll per vehicle-km.
     `memberships` maps a trade bloc or currency to its countries in the base year. `mode_shares` is
-    (commodities, chains), NaN for a commodity with no observed shares. `warnings` come from reading the data.
+    (commodities, chains), NaN for a commodity with no observed shares. `tables` holds, by kind, those that only one
+    model reads. `warnings` come from reading the data.
     """
 
     settings: Settings
@@ -72,7 +75,14 @@ class Study:
     tolls: Mapping[tuple[str, str], float] = field(default_factory=dict)
     tolls_are_published: bool = False
     memberships: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def with_choice_model(self, name: str) -> "Study":
+        """A copy that shares this study's data, and its network if that is built."""
+        study = copy(self)
+        object.__setattr__(study, "settings", self.settings.model_copy(update={"choice_model": name}))
+        return study
 
     @cached_property
     def modes(self) -> tuple[str, ...]:

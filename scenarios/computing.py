@@ -20,6 +20,7 @@ from scenarios.results.summary import summarise
 def compute_run(run: Run, progress: Progress) -> Publish:
     started = perf_counter()
     study, scenario, hashes = core_study(run.inputs.all()), Scenario.parse(run.definition), _hashes(run)
+    study = scenario.study_as_modelled(study)
     stored, base = base_for(run.study_id, study, hashes, within(progress, 0.02, 0.4))
     seconds = {"base": perf_counter() - started}
     result = run_scenario(study, scenario, base, within(progress, 0.4, 0.85))
@@ -43,9 +44,10 @@ def compute_run(run: Run, progress: Progress) -> Publish:
 def compute_link_query(query: LinkQuery, progress: Progress) -> Publish:
     run = query.run
     require_same_code(run)
-    study = core_study(run.inputs.all())
+    scenario = Scenario.parse(run.definition)
+    study = scenario.study_as_modelled(core_study(run.inputs.all()))
     _, base = base_for(run.study_id, study, _hashes(run), within(progress, 0, 0.1))
-    before, after = link_users(study, Scenario.parse(run.definition), base, query.links, within(progress, 0.1, 0.95))
+    before, after = link_users(study, scenario, base, query.links, within(progress, 0.1, 0.95))
     return lambda: {"base_users": store_matrix(run.study_id, before), "users": store_matrix(run.study_id, after)}
 
 

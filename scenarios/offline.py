@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from time import perf_counter
@@ -24,6 +25,7 @@ from models_core.scenario import Scenario
 from scenarios.results.link_users import LinkUsers
 from scenarios.results.presentation import InputRecord, Presentation
 from scenarios.results.report import render_report
+from scenarios.results.sections import SECTION_TABLE_TITLES
 from scenarios.results.summary import summarise
 from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
 from scenarios.results.wording import headline
@@ -96,7 +98,7 @@ class FinishedRun:
             for written in Path(scratch).iterdir():
                 written.replace(folder / written.name)
         # An earlier run's tables must not pass for this one's.
-        for name in {*TRAFFIC_TITLES, "link-users"}.difference(tables):
+        for name in {*TRAFFIC_TITLES, *SECTION_TABLE_TITLES, "link-users"}.difference(tables):
             (folder / f"{name}.csv").unlink(missing_ok=True)
 
     @cached_property
@@ -117,6 +119,7 @@ def run_from_files(study: str | Path, scenario: ScenarioSource = None, progress:
     started = perf_counter()
     folder = read_study(study_path(study), within(progress, 0, 0.3))
     definition = _scenario(folder, scenario)
+    folder = replace(folder, study=definition.study_as_modelled(folder.study))
     definition.runnable_conditions(folder.study)
     read = perf_counter()
     base = compute_base(folder.study, within(progress, 0.3, 0.65))

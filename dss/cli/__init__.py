@@ -4,12 +4,11 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from importlib.metadata import version
 
+from dss.plugins import modules_in
 from models_core.errors import ConvergenceError, FreightcastError, InputError
 
-COMMANDS = ("up", "token", "user", "load", "run", "compute", "equilibrium", "export", "read", "network")
 FAILED, BAD_INPUT, NO_CONVERGENCE, INTERRUPTED = 1, 2, 3, 130
 
 
@@ -17,8 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="freightcast", description="Decision support for freight transport.")
     parser.add_argument("--version", action="version", version=version("freightcast"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in COMMANDS:
-        module = import_module(f"dss.cli.{name}")
+    for name, module in modules_in(__name__).items():
         command = commands.add_parser(name, help=module.HELP, description=module.HELP)
         command.set_defaults(handler=module.run)
         module.add_arguments(command)

@@ -3,7 +3,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from dss.cli.database import open_database
+from dss.cli._database import open_database
 from models_core.errors import InputError, unknown
 
 HELP = "Write a stored study, with its scenarios, as a zip that loads again."

@@ -1,7 +1,7 @@
 import argparse
 import sys
 
-from dss.cli.database import open_database
+from dss.cli._database import open_database
 
 HELP = "Store a study folder or zip in the database, and print its slug."
 

@@ -1,6 +1,6 @@
 import argparse
 
-from dss.cli.database import open_database
+from dss.cli._database import open_database
 
 HELP = "Print a new API token of the local user."
 

@@ -8,7 +8,7 @@ import sys
 import threading
 from contextlib import suppress
 
-from dss.cli.database import open_database
+from dss.cli._database import open_database
 from models_core.errors import InputError
 
 HELP = "Start the database, a worker and the web server on 127.0.0.1, and print a sign-in link."

@@ -1,6 +1,6 @@
 import argparse
 
-from dss.cli.database import open_database
+from dss.cli._database import open_database
 
 HELP = "Add a user if need be, and print a link that signs them in."
 

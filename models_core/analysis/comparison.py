@@ -37,6 +37,7 @@ def compare_with_base(result: Result) -> dict[str, Any]:
         "choice_only": {"totals": result.choice_only.to_record()},
         "shipper_benefit": result.benefit.to_record(),
         "choice_coefficients": result.choice.to_record(),
+        "details": dict(result.details),
         "largest_changes": {"pc": _largest(base.pc, scenario.pc), "od": _largest(base.od, scenario.od)},
     } | ({"economy": result.accounts.by_zone()} if result.accounts else {})
 

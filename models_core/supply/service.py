@@ -14,14 +14,16 @@ SERVICE_MEASURES = ("distance_km", "time_h", "cost_per_t")
 class Service:
     """`values` is (SERVICE_MEASURES, chains, pairs). NaN, in all three measures, is the one mark of "unavailable".
 
-    `traits` is (TRAITS, pairs), for a study whose utilities use them.
+    `traits` is (TRAITS, pairs), for a study whose utilities use them. `pairs` are origin x zones + destination.
     """
 
     values: Floats
     traits: Floats | None = None
+    pairs: Ints | None = None
 
     def at(self, slots: Ints | slice) -> "Service":
-        return Service(self.values[..., slots], None if self.traits is None else self.traits[:, slots])
+        traits = None if self.traits is None else self.traits[:, slots]
+        return Service(self.values[..., slots], traits, None if self.pairs is None else self.pairs[slots])
 
     def differs_from(self, other: "Service") -> Bools:
         """By pair."""

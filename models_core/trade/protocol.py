@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from models_core.arrays import Bools, Floats, Ints
+from models_core.choice.protocol import ChoiceModel
 from models_core.conditions import Conditions
 from models_core.gravity.accounts import Accounts
 from models_core.parameters import Parameters
 from models_core.study import Study
+from models_core.supply.protocol import Supply
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +54,19 @@ class Growth:
 
 @dataclass(frozen=True, eq=False)
 class TradeInputs:
-    """`accessibility` computes a commodity on demand, so a model that takes them in turn never holds more than one."""
+    """`accessibility` computes a commodity on demand, so a model that takes them in turn never holds more than one.
+
+    A model puts what else it found, as plain JSON, in `details` under its own name.
+    """
 
     study: Study
     conditions: Conditions
     parameters: Parameters
     accessibility: Callable[[int], Accessibility]
     warn: Callable[[str], None]
+    base_supply: Supply
+    choice: ChoiceModel
+    details: dict[str, Any]
 
 
 class TradeModel(Protocol):

@@ -19,10 +19,10 @@ from dss.web.api import DownloadView, JobError, Pagination, RefusalSerializer, d
 from dss.zoning.access import fetch
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 from models_core.analysis.cells import CellPage, Order
+from models_core.errors import InputError
 from scenarios.models import Run, Scenario
-from scenarios.results.presentation import TABLE_TITLES
 from scenarios.results.report import render_report
-from scenarios.results.traffic import largest_changes_first, require_network
+from scenarios.results.traffic import TRAFFIC_TITLES, largest_changes_first, require_network
 from scenarios.runs import (
     MAX_CELLS_PAGED,
     browse_cells,
@@ -165,7 +165,10 @@ class TableDownload(DownloadView):
     def get(self, request: Request, pk: int, results: str) -> FileResponse:
         """Base beside scenario: totals or impacts, and on a network link-flows, terminal-flows or crossings."""
         result = present(fetch(request, Run.objects.all(), pk=pk))
-        content = (result if results in TABLE_TITLES else require_network(result.traffic)).tables()[results]
+        tables = (require_network(result.traffic) if results in TRAFFIC_TITLES else result).tables()
+        if results not in tables:
+            raise InputError(f"this run has no {results} table: its models do not make one")
+        content = tables[results]
         return download(
             f"run {pk} {results}",
             "csv",

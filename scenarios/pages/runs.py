@@ -77,6 +77,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     same_data = set(run.inputs.values_list("pk")) == set(current_versions(run.study).values_list("pk"))
     edited = run.scenario is not None and run.scenario.resolved != result.scenario
     tables = TABLE_TITLES | (TRAFFIC_TITLES if result.traffic else {})
+    tables |= {name: section.table_titles[name] for section in result.sections for name in section.tables()}
     context |= {"result": result, "outdated": edited or not same_data, "tables": tables}
     return render(request, "runs/results.html", context | {"matrices": MATRIX_TITLES, "suffixes": list(CONTENT_TYPES)})
 

@@ -22,6 +22,8 @@ from models_core.trade import TRADE_MODELS
 from scenarios.results.economy import EconomyChange
 from scenarios.results.impacts import ImpactChange
 from scenarios.results.layers import change_layer
+from scenarios.results.section import ResultSection
+from scenarios.results.sections import SECTIONS
 from scenarios.results.traffic import TrafficChange
 from scenarios.results.wording import headline
 
@@ -70,7 +72,8 @@ class Presentation:
 
     @property
     def _parameters(self) -> Parameters:
-        return self.scenario.parameters.over(self.study.settings.parameters).over(DEFAULT_PARAMETERS)
+        defaults = DEFAULT_PARAMETERS.model_copy(update={"choice_model": self.study.settings.choice_model})
+        return self.scenario.parameters.over(self.study.settings.parameters).over(defaults)
 
     @property
     def parameters(self) -> list[tuple[str | None, str]]:
@@ -100,6 +103,13 @@ class Presentation:
         if "economy" not in self.comparison:
             return None
         return EconomyChange(self.study, self._parameters, self.summary["economy"], self.comparison["economy"])
+
+    @cached_property
+    def sections(self) -> list[ResultSection]:
+        details = self.comparison.get("details", {})
+        return [
+            section(self.study, details[name], self.shapes) for name, section in SECTIONS.items() if name in details
+        ]
 
     @property
     def chains(self) -> list[dict[str, Any]]:
@@ -165,6 +175,7 @@ class Presentation:
     def tables(self) -> dict[str, pd.DataFrame]:
         """What can be downloaded besides the matrices, by file name."""
         tables = {"totals": self._totals_table(), "impacts": self.impacts.table(), "zone-results": self._zone_table()}
+        tables |= {name: table for section in self.sections for name, table in section.tables().items()}
         return tables | (self.traffic.tables() if self.traffic else {})
 
     def _zone_table(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from dss.accounts.models import ApiToken
 from dss.accounts.services import ensure_user, issue_token, sign_in_path
 from dss.formats.study.correspondences import built_in_recodings
 from dss.formats.study.intake.plan import Plan
+from dss.plugins import modules_in
 from dss.uploads.services import start_study_upload, start_upload
 from dss.zoning.correspondences import store_correspondence
 from dss.zoning.services import set_member
@@ -20,6 +21,7 @@ from tests.app.conftest import api_client, page_client, worked
 from tests.scaling import scaling  # noqa: F401
 from tests.studies import FILES
 
+APPS = modules_in("tests.app.belongings").values()
 LISTS = (
     "studies",
     "study-uploads",
@@ -31,6 +33,7 @@ LISTS = (
     "runs",
     "link-queries",
     "computations",
+    *(name for app in APPS for name in app.LISTS),
 )
 OPEN_TO_ALL = ("/healthz", "/sign-in/")
 USUAL_WORDS = {"int": 0, "suffix": "csv", "matrix": "od", "results": "impacts"}
@@ -66,6 +69,9 @@ def addresses(run, owner, scaling):  # noqa: F811
     }
     words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "table": "flows"}
     words["method"] = scaling
+    for app in APPS:
+        ids |= app.ids(run, owner)
+        words |= app.WORDS
 
     def filled(route):
         route = re.sub(r"([\w-]+)/<int:(?:\w*pk|study_id)>", lambda found: f"{found[1]}/{ids[found[1]]}", route)

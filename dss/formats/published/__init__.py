@@ -13,7 +13,7 @@ FOLDER = Path(__file__).parent
 
 @cache
 def published_datasets() -> dict[str, Dataset]:
-    provenances = tomllib.loads((FOLDER / "provenance.toml").read_text(encoding="utf-8"))
+    provenances = tomllib.loads("\n".join(file.read_text(encoding="utf-8") for file in sorted(FOLDER.glob("*.toml"))))
     return {
         kind: check_dataset(kind, read_table(FOLDER / f"{kind}.csv", f"published {kind}"), {}, Provenance(**provenance))
         for kind, provenance in provenances.items()

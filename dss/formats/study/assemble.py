@@ -7,6 +7,7 @@ from dss.formats.published import published_datasets
 from dss.formats.study.assemble_supply import load_types_of, network_tables_from, vehicles_from
 from dss.formats.study.datasets import Datasets
 from dss.formats.study.kinds import in_use, missing_datasets
+from dss.formats.study.model_tables import MODEL_KINDS
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
@@ -51,6 +52,7 @@ def assemble_study(datasets: Datasets) -> Study:
         tolls=_tolls(content.get("tolls"), settings.currency),
         tolls_are_published=published_datasets()["tolls"].content.equals(content.get("tolls")),
         memberships=_memberships(content.get("memberships"), settings.base_year),
+        tables={kind.name: content[kind.name] for kind in MODEL_KINDS if kind.name in content},
         warnings=tuple(warnings),
     )
 

@@ -13,6 +13,7 @@ from dss.formats.study.datasets import Dataset, Datasets, Provenance
 from dss.formats.study.economy_checks import ECONOMY_RULES
 from dss.formats.study.gravity_checks import GRAVITY_RULES
 from dss.formats.study.kinds import TABLE_KINDS, uses_network
+from dss.formats.study.model_tables import MODEL_RULES
 from dss.formats.study.network_checks import NETWORK_RULES
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Bools
@@ -246,4 +247,5 @@ _RULES: dict[str, Callable[[TableCheck, Datasets], None]] = {
     **NETWORK_RULES,
     **GRAVITY_RULES,
     **ECONOMY_RULES,
+    **MODEL_RULES,
 }

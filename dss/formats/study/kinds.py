@@ -18,6 +18,7 @@ from dss.formats.study.columns import (
 )
 from dss.formats.study.economy_kinds import ECONOMY_KINDS
 from dss.formats.study.gravity_kinds import GRAVITY_KINDS
+from dss.formats.study.model_tables import MODEL_KINDS
 from dss.formats.study.network_kinds import NETWORK_KINDS
 from dss.formats.study.target_kinds import TARGETS
 from models_core.changes import GROUP_NAMES
@@ -203,6 +204,7 @@ _KINDS = (
     ),
     *GRAVITY_KINDS,
     *ECONOMY_KINDS,
+    *MODEL_KINDS,
     TARGETS,
 )
 TABLE_KINDS = {kind.name: kind for kind in _KINDS}

@@ -1,0 +1,24 @@
+"""What the results page, the report and the downloads ask of a model's own part of a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from models_core.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class ResultSection:
+    """`template` gets this as `section`. `table_titles` names every table that `tables` can give, by file name."""
+
+    template: ClassVar[str]
+    table_titles: ClassVar[Mapping[str, str]] = {}
+
+    study: Study
+    details: Mapping[str, Any]
+    shapes: Mapping[str, Any] | None
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {}
