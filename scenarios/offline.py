@@ -14,8 +14,8 @@ import pandas as pd
 from dss.examples import study_path
 from dss.formats.scenario_files import read_scenario_file
 from dss.formats.study.folder import StudyFolder, read_study
-from dss.formats.study.kinds import DATASET_TITLES, in_use
 from dss.formats.writing import write_matrix, write_table
+from dss.web.reports import input_records, write_report
 from models_core.analysis.comparison import compare_with_base
 from models_core.errors import InputError, Problem, unknown
 from models_core.monitor import Progress, no_progress, within
@@ -23,8 +23,8 @@ from models_core.pipeline import compute_base, link_users, run_scenario
 from models_core.results import Base, Result
 from models_core.scenario import Scenario
 from scenarios.results.link_users import LinkUsers
-from scenarios.results.presentation import InputRecord, Presentation
-from scenarios.results.report import render_report
+from scenarios.results.presentation import Presentation
+from scenarios.results.report import run_report
 from scenarios.results.sections import SECTION_TABLE_TITLES
 from scenarios.results.summary import summarise
 from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
@@ -93,7 +93,7 @@ class FinishedRun:
             for name, table in tables.items():
                 with Path(scratch, f"{name}.csv").open("w+b") as file:
                     write_table([table], file, "csv")
-            Path(scratch, "report.html").write_text(render_report(self._presentation), encoding="utf-8")
+            write_report(run_report(self._presentation), Path(scratch, "report.html"))
             Path(scratch, "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
             for written in Path(scratch).iterdir():
                 written.replace(folder / written.name)
@@ -104,10 +104,7 @@ class FinishedRun:
     @cached_property
     def _presentation(self) -> Presentation:
         datasets = self._folder.datasets
-        inputs = [
-            InputRecord(DATASET_TITLES[kind], datasets[kind].provenance, datasets[kind].content_hash)
-            for kind in in_use(datasets)
-        ]
+        inputs = input_records(datasets)
         shapes = datasets["shapes"].content if "shapes" in datasets else None
         comparison = compare_with_base(self._result)
         before, after = self._result.base.traffic, self._result.scenario.traffic

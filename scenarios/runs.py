@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 
 from dss.datasets.matrices import load_matrix
-from dss.datasets.models import StoredMatrix
-from dss.datasets.versions import CONTENT_FIELDS, core_study, current_versions, in_order, provenance_of, shapes_in
+from dss.datasets.models import DatasetVersion, StoredMatrix
+from dss.datasets.versions import CONTENT_FIELDS, core_study, current_versions, in_order, shapes_in
 from dss.formats.study.kinds import in_use
 from dss.jobs import lifecycle
 from dss.web.errors import ConflictError
+from dss.web.reports import InputRecord
 from dss.zoning.services import lock
 from models_core import scenario as core
 from models_core.analysis.cells import CellFilter, CellPage, compare_cells
@@ -21,7 +23,7 @@ from models_core.matrix import Matrix
 from models_core.study import Study
 from scenarios.bases import load_traffic
 from scenarios.models import Run, Scenario, StoredTraffic
-from scenarios.results.presentation import InputRecord, Presentation
+from scenarios.results.presentation import Presentation
 from scenarios.results.traffic import TrafficChange
 
 MAX_CELLS_PAGED = 1_000_000
@@ -80,16 +82,19 @@ def browse_cells(run: Run, study: Study, query: Mapping[str, Any], offset: int, 
 
 def present(run: Run) -> Presentation:
     require_results(run)
-    used = in_use(run.inputs.values_list("kind", flat=True))
-    inputs = [
-        InputRecord(version.title, provenance_of(version), version.content_hash, version.version)
-        for version in in_order(run.inputs.filter(kind__in=used).defer(*CONTENT_FIELDS))
-    ]
+    inputs = stored_inputs(run.inputs.all())
     assert run.summary is not None
     assert run.comparison is not None
     study, shapes = core_study(run.inputs.all()), shapes_in(run.inputs.all())
     scenario = core.Scenario.parse(run.definition)
     return Presentation(study, scenario, run.summary, run.comparison, shapes, inputs, run_traffic(run))
+
+
+def stored_inputs(versions: QuerySet[DatasetVersion]) -> list[InputRecord]:
+    """For a report: those of the versions that a run reads."""
+    listed = in_order(versions.defer(*CONTENT_FIELDS))
+    used = in_use([version.kind for version in listed])
+    return [InputRecord(v.title, v.provenance, v.content_hash, v.version) for v in listed if v.kind in used]
 
 
 def run_traffic(run: Run) -> TrafficChange | None:

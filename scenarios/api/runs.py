@@ -16,13 +16,14 @@ from dss.datasets.versions import core_study
 from dss.formats.writing import CONTENT_TYPES, write_matrix, write_table
 from dss.jobs.models import Status
 from dss.web.api import DownloadView, JobError, Pagination, RefusalSerializer, download, id_field, validated
+from dss.web.reports import Report
+from dss.web.reports.views import ReportView
 from dss.zoning.access import fetch
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 from models_core.analysis.cells import CellPage, Order
-from models_core.errors import InputError
 from scenarios.models import Run, Scenario
-from scenarios.results.report import render_report
-from scenarios.results.traffic import TRAFFIC_TITLES, largest_changes_first, require_network
+from scenarios.results.report import run_report
+from scenarios.results.traffic import largest_changes_first, require_network
 from scenarios.runs import (
     MAX_CELLS_PAGED,
     browse_cells,
@@ -151,24 +152,18 @@ class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnlyVi
         return Response({name: table.to_dict("records") for name, table in tables.items()})
 
 
-class ReportDownload(DownloadView):
-    @extend_schema(responses=FILE)
-    def get(self, request: Request, pk: int) -> FileResponse:
-        """The report, as one HTML file that opens offline."""
-        result = present(fetch(request, Run.objects.all(), pk=pk))
-        content = render_report(result).encode()
-        return download(f"run {pk} report", "html", "text/html; charset=utf-8", lambda file: file.write(content))
+class ReportDownload(ReportView):
+    noun = "run"
+
+    def report(self, request: Request, pk: int) -> Report:
+        return run_report(present(fetch(request, Run.objects.all(), pk=pk)))
 
 
 class TableDownload(DownloadView):
     @extend_schema(responses=FILE)
     def get(self, request: Request, pk: int, results: str) -> FileResponse:
         """Base beside scenario: totals or impacts, and on a network link-flows, terminal-flows or crossings."""
-        result = present(fetch(request, Run.objects.all(), pk=pk))
-        tables = (require_network(result.traffic) if results in TRAFFIC_TITLES else result).tables()
-        if results not in tables:
-            raise InputError(f"this run has no {results} table: its models do not make one")
-        content = tables[results]
+        content = present(fetch(request, Run.objects.all(), pk=pk)).table(results)
         return download(
             f"run {pk} {results}",
             "csv",

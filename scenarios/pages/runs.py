@@ -19,8 +19,8 @@ from models_core.study import Study
 from scenarios.models import Run
 from scenarios.pages.options import study_options
 from scenarios.pages.scenarios import fetch_scenario
-from scenarios.results.presentation import TABLE_TITLES, with_names
-from scenarios.results.traffic import TRAFFIC_TITLES
+from scenarios.results.presentation import with_names
+from scenarios.results.report import run_report
 from scenarios.runs import MAX_CELLS_PAGED, browse_cells, cancel_run, delete_run, present, start_run
 
 ROWS_PER_PAGE = 50
@@ -76,9 +76,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     result = present(run)
     same_data = set(run.inputs.values_list("pk")) == set(current_versions(run.study).values_list("pk"))
     edited = run.scenario is not None and run.scenario.resolved != result.scenario
-    tables = TABLE_TITLES | (TRAFFIC_TITLES if result.traffic else {})
-    tables |= {name: section.table_titles[name] for section in result.sections for name in section.tables()}
-    context |= {"result": result, "outdated": edited or not same_data, "tables": tables}
+    context |= run_report(result).template_context | {"outdated": edited or not same_data}
     return render(request, "runs/results.html", context | {"matrices": MATRIX_TITLES, "suffixes": list(CONTENT_TYPES)})
 
 

@@ -23,6 +23,8 @@ TITLES = {
     "carbon_revenue": "Carbon revenue ({})",
     "subsidy": "Subsidy paid ({})",
 }
+UNITS = {"tonne_km": "tonne-km", "vehicle_km": "vehicle-km", "empty_vehicle_km": "vehicle-km", "co2e_t": "t CO2e"}
+"""The other measures are money."""
 NO_COUNTRY = "At sea and in the air"
 
 

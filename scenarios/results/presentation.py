@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from dss.formats.scenario_files import scenario_to_toml
-from dss.formats.study.datasets import Provenance
 from dss.formats.study.kinds import DATASET_TITLES
 from dss.web import charts
 from dss.web.network_maps import Backdrop
+from dss.web.reports import InputRecord
 from models_core.choice.coefficients import TERMS, TRAITS
+from models_core.errors import InputError, unknown
 from models_core.parameters import DEFAULT_PARAMETERS, Parameters
 from models_core.results import Totals
 from models_core.scenario import Scenario
@@ -23,8 +24,8 @@ from scenarios.results.economy import EconomyChange
 from scenarios.results.impacts import ImpactChange
 from scenarios.results.layers import change_layer
 from scenarios.results.section import ResultSection
-from scenarios.results.sections import SECTIONS
-from scenarios.results.traffic import TrafficChange
+from scenarios.results.sections import SECTION_TABLE_TITLES, SECTIONS
+from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
 from scenarios.results.wording import headline
 
 TABLE_TITLES = {
@@ -32,14 +33,6 @@ TABLE_TITLES = {
     "impacts": "Impacts by commodity, zone and country",
     "zone-results": "Trade by zone, with any prices, output and real income",
 }
-
-
-@dataclass(frozen=True)
-class InputRecord:
-    title: str
-    provenance: Provenance
-    content_hash: str
-    version: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +56,6 @@ class Presentation:
         return [change.describe(self.study.settings.currency) for change in self.scenario.changes]
 
     @property
-    def assumed(self) -> list[str]:
-        return [record.title for record in self.inputs if record.provenance.status == "assumed"]
-
-    @property
     def trade_model(self) -> Any:
         return TRADE_MODELS[self.scenario.trade_model]
 
@@ -76,10 +65,10 @@ class Presentation:
         return self.scenario.parameters.over(self.study.settings.parameters).over(defaults)
 
     @property
-    def parameters(self) -> list[tuple[str | None, str]]:
+    def parameters(self) -> list[tuple[str, str]]:
         values = self._parameters
-        words = {True: "yes", False: "no"}
-        return [(Parameters.model_fields[n].title, words[v] if isinstance(v, bool) else str(v)) for n, v in values]
+        words, titles = {True: "yes", False: "no"}, {n: str(f.title) for n, f in Parameters.model_fields.items()}
+        return [(titles[n], words[v] if isinstance(v, bool) else str(v)) for n, v in values]
 
     @property
     def scenario_file(self) -> str:
@@ -172,11 +161,28 @@ class Presentation:
         layers.sort(key=lambda layer: not any(layer["values"]))
         return charts.zone_map(self.study.zones, self.shapes, layers, self.study.settings.home_country)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    @property
+    def table_titles(self) -> dict[str, str]:
         """What can be downloaded besides the matrices, by file name."""
-        tables = {"totals": self._totals_table(), "impacts": self.impacts.table(), "zone-results": self._zone_table()}
-        tables |= {name: table for section in self.sections for name, table in section.tables().items()}
-        return tables | (self.traffic.tables() if self.traffic else {})
+        own = {name: section.table_titles[name] for section in self.sections for name in section.tables()}
+        return TABLE_TITLES | own | (TRAFFIC_TITLES if self.traffic else {})
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name in TRAFFIC_TITLES:
+            return require_network(self.traffic).table(name)
+        if name in TABLE_TITLES:
+            return {"totals": self._totals_table, "impacts": self.impacts.table, "zone-results": self._zone_table}[
+                name
+            ]()
+        for section in self.sections:
+            if name in section.table_titles and name in (tables := section.tables()):
+                return tables[name]
+        if name in SECTION_TABLE_TITLES:
+            raise InputError(f"this run has no {name} table: its models do not make one")
+        raise InputError(unknown("table", name, self.table_titles))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: self.table(name) for name in self.table_titles}
 
     def _zone_table(self) -> pd.DataFrame:
         columns = {"zone": self.study.zones.codes, "name": self.study.zones.names}

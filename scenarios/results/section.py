@@ -11,10 +11,14 @@ from models_core.study import Study
 
 @dataclass(frozen=True, eq=False)
 class ResultSection:
-    """`template` gets this as `section`. `table_titles` names every table that `tables` can give, by file name."""
+    """`template` gets this as `section`. `table_titles` names every table that `tables` can give, by file name.
+
+    `column_units` is for columns whose names do not end in their unit; "{currency}" stands for the study's.
+    """
 
     template: ClassVar[str]
     table_titles: ClassVar[Mapping[str, str]] = {}
+    column_units: ClassVar[Mapping[str, str]] = {}
 
     study: Study
     details: Mapping[str, Any]

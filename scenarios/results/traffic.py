@@ -35,8 +35,8 @@ class TrafficChange:
             ["set", "mode"], ignore_index=True
         )
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return dict(zip(TRAFFIC_TITLES, (self.links, self.terminals, self.crossings), strict=True))
+    def table(self, name: str) -> pd.DataFrame:
+        return getattr(self, {"link-flows": "links", "terminal-flows": "terminals", "crossings": "crossings"}[name])
 
     @property
     def crossing_rows(self) -> list[dict[str, Any]]:

@@ -1,0 +1,6 @@
+LISTS = ()
+WORDS = {"report_type": "xlsx"}
+
+
+def ids(run, owner):
+    return {}
