@@ -46,10 +46,10 @@ def store_study(folder: StudyFolder, owner: User) -> Study:
 
 
 @transaction.atomic
-def load_built_in_studies(owner: User) -> None:
-    for name, path in BUILT_IN_STUDIES.items():
+def load_built_in_studies(owner: User, names: list[str]) -> None:
+    for name in names:
         if not Study.objects.filter(built_in=name).exists():
-            study = store_study(read_study(path), owner)
+            study = store_study(read_study(BUILT_IN_STUDIES[name]), owner)
             study.built_in = name
             study.save(update_fields=["built_in"])
             if current_versions(study).filter(kind="links").exists():

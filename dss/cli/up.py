@@ -9,6 +9,7 @@ import threading
 from contextlib import suppress
 
 from dss.cli._database import open_database
+from dss.cli._studies import add_studies_argument, load_studies
 from models_core.errors import InputError
 
 HELP = "Start the database, a worker and the web server on 127.0.0.1, and print a sign-in link."
@@ -23,6 +24,7 @@ logger = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, metavar="N", help=f"default: {USUAL_PORT}, or a free one if that is taken")
+    add_studies_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,14 +36,11 @@ def run(arguments: argparse.Namespace) -> None:
     print("Starting Freightcast...", file=sys.stderr)
     open_database()
     from dss.accounts.services import ensure_user, sign_in_path
-    from dss.jobs.locks import database_lock
-    from scenarios.studies import load_built_in_studies
 
     worker = _start_worker()
     try:
         user = ensure_user()
-        with database_lock("built-in studies"):
-            load_built_in_studies(user)
+        load_studies(arguments.studies, user)
         _serve(listener)
         print("Freightcast is running; Ctrl-C stops it. Sign in with this link:", file=sys.stderr)
         print(f"http://{HOST}:{listener.getsockname()[1]}{sign_in_path(user)}", flush=True)

@@ -33,7 +33,9 @@ def wait_until(condition, seconds=90):
 
 
 class Site:
-    def __init__(self, **variables):
+    def __init__(self, studies="tutorial", **variables):
+        """`studies` is the option of `up`. Italy is slow to load, so ask for it only where it is tested."""
+        self.studies = studies
         # Not under pytest's own folder, which PostgreSQL's user may not enter when the tests run as root.
         self.home = Path(tempfile.mkdtemp(prefix="freightcast-"))
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO_", "PYTEST_"))}
@@ -56,7 +58,7 @@ class Site:
 
     def start(self):
         with (self.home / "log").open("a") as log:
-            command = [sys.executable, "-P", "-m", "freightcast", "up", "--port", "0"]
+            command = [sys.executable, "-P", "-m", "freightcast", "up", "--port", "0", "--studies", self.studies]
             self.process = subprocess.Popen(
                 command, env=self.environment, cwd=self.home, stdout=subprocess.PIPE, stderr=log, text=True
             )
