@@ -63,7 +63,7 @@ api = [
     path("correspondences/<int:pk>/links.<suffix:suffix>", CorrespondenceDownload.as_view(), name="links-download"),
     path("datasets/<int:pk>/data.<suffix:suffix>", DatasetDownload.as_view(), name="dataset-download"),
     path("scenarios/<int:pk>/scenario.toml", ScenarioDownload.as_view(), name="scenario-download"),
-    path("runs/<int:pk>/report.html", ReportDownload.as_view(), name="run-report"),
+    ReportDownload.route("runs", "run-report"),
     path("runs/<int:pk>/<results:results>.csv", TableDownload.as_view(), name="run-table"),
     path("link-queries/<int:pk>/users.csv", LinkUsersDownload.as_view(), name="link-users"),
     path("studies/<int:pk>/network/", NetworkReport.as_view(), name="network"),

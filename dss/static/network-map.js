@@ -148,7 +148,8 @@
       this.drawPlaces(pen);
       const colours = this.layer.signed ? "Green is more and brown is less. " : "";
       const widths = this.layer.values ? `The widest line in view is ${tonnes(most)}, both directions together. ` : "";
-      this.key.textContent = `${colours}${widths}Dots are terminals. Drag to move; zoom with the buttons, or Ctrl and the wheel.`;
+      this.key.textContent = `${colours}${widths}Dots are terminals. `;
+      element("span", this.key, { className: "map-help", textContent: "Drag to move; zoom with the buttons, or Ctrl and the wheel." });
       this.holder.classList.add("drawn");
     }
 
