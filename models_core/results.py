@@ -1,7 +1,7 @@
 """What the pipeline returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,12 +19,18 @@ from models_core.supply.protocol import Supply
 @dataclass(frozen=True, eq=False)
 class Totals:
     """`tonnes` is (commodities, chains) and `tonne_km` (commodities, modes). `stranded_tonnes`, which no chain can
-    carry, and `transport_cost`, in the study's currency, are by commodity."""
+    carry, and `transport_cost`, in the study's currency, are by commodity.
+
+    `band_tonnes` is (BAND_NAMES, chains), and `haul_tonne_km` by commodity: the tonnes carried, by and times their
+    pair's reference distance. Both are empty in a run that was stored without them.
+    """
 
     tonnes: Floats
     tonne_km: Floats
     stranded_tonnes: Floats
     transport_cost: Floats
+    band_tonnes: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    haul_tonne_km: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Totals":
