@@ -41,7 +41,7 @@ def scenario_caveats(
             "their trade. That is far beyond what any coefficient was fitted to, so their tonnes and their loss of "
             "benefit are unreliable."
         )
-    if conditions.alters_network:
+    if base.traffic and scenario.outcome.traffic and conditions.alters_network:
         yield from _idle_infrastructure(conditions, base, scenario.outcome)
     yield from _unknown_impacts(study, base, scenario)
     if conditions.alters_service and (conditions.growth or conditions.dummy_changes or conditions.charges):
@@ -67,7 +67,7 @@ def _idle_infrastructure(conditions: Conditions, base: Outcome, scenario: Outcom
     assert scenario.traffic is not None
     old, new = conditions.study.network, conditions.network
     added = new.links["link"].iloc[len(old.links) :]
-    if idle := added[~added.isin(scenario.traffic.links["link"])].tolist():
+    if len(added) and (idle := added[~added.isin(scenario.traffic.links["link"])].tolist()):
         yield f"Nothing uses the new link {listing(idle)}: it is on no cheapest route, or does not meet the network."
     closed = new.links["link"][~new.links["open"]]
     if len(closed) and not closed.isin(base.traffic.links["link"]).any():

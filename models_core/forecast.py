@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from models_core.analysis.bands import BAND_NAMES, band_of
 from models_core.arrays import Floats, Ints
 from models_core.choice.protocol import ChoiceModel
 from models_core.conditions import Conditions
@@ -13,11 +14,12 @@ from models_core.errors import InputError
 from models_core.gravity.accounts import Accounts
 from models_core.impacts.benefit import Benefit
 from models_core.impacts.ledger import Ledger
-from models_core.matrix import Block, Matrix
+from models_core.matrix import Block, LazyBlocks, Matrix
 from models_core.mode_split import ModeSplit, ModeSplitter
 from models_core.monitor import Progress, Stopwatch, within
 from models_core.parameters import Parameters
 from models_core.results import Outcome, Totals
+from models_core.study import Study
 from models_core.supply.protocol import Cargo, Supply
 from models_core.trade.protocol import Growth, TradeInputs, TradeModel
 
@@ -79,15 +81,15 @@ class Forecaster:
                 raise InputError(f"the changes make the trade in commodity {code} grow beyond any number")
             yield growth
 
-    def forecast(self, reroute: Callable[[Cargo], Cargo] | None = None) -> Forecast:
-        """`reroute` turns door-to-door cargo into the cargo that is loaded."""
+    def forecast(self, reroute: Callable[[Cargo], Cargo] | None = None, summary_only: bool = False) -> Forecast:
+        """`reroute` turns door-to-door cargo into the cargo that is loaded.
+
+        `summary_only` gives the same totals, impacts, benefit and trade matrix, but no legs and no traffic.
+        """
         study, step = self._conditions.study, self._stopwatch.step
         ledger, benefit = Ledger(study), Benefit.zeros(study)
-        loader, count = self.supply.loader(self._conditions, ledger), len(study.commodities)
-        totals, choice_only = (
-            Totals(np.zeros((count, len(study.chains))), tonne_km, np.zeros(count), np.zeros(count))
-            for tonne_km in (ledger.tonne_km, ledger.held_tonne_km)
-        )
+        loader, count = self.supply.loader(self._conditions, ledger, summary_only), len(study.commodities)
+        totals, choice_only = (_no_totals(study, tonne_km) for tonne_km in (ledger.tonne_km, ledger.held_tonne_km))
         pc_blocks, od_blocks, stranded_pairs = [], [], []
         accounts: Accounts | None = None
         collapsed = np.zeros(count)
@@ -113,7 +115,9 @@ class Forecaster:
 
         labels = study.zones.codes, study.commodities
         pc = Matrix(*labels, (), study.flows.measures, tuple(pc_blocks))
-        od = Matrix(*labels, study.modes, ("tonnes",), tuple(od_blocks))
+        od = Matrix(
+            *labels, study.modes, ("tonnes",), LazyBlocks(count, _no_legs) if summary_only else tuple(od_blocks)
+        )
         outcome = Outcome(pc, od, totals, ledger.impacts, traffic)
         stranded = np.unique(np.concatenate(stranded_pairs))
         return Forecast(outcome, choice_only, benefit, stranded, collapsed, accounts, self._inputs.details)
@@ -123,8 +127,22 @@ def _cargo(commodity: int, split: ModeSplit, growth: Floats) -> Cargo:
     return Cargo(commodity, split.flows.pairs, split.tonnes, split.distance_km, growth)
 
 
+def _no_legs(commodity: int) -> Block:
+    raise ValueError("a forecast made for its summary only has no matrix of legs")
+
+
+def _no_totals(study: Study, tonne_km: Floats) -> Totals:
+    count, chains = len(study.commodities), len(study.chains)
+    stranded, cost, haul = np.zeros((3, count))
+    return Totals(np.zeros((count, chains)), tonne_km, stranded, cost, np.zeros((len(BAND_NAMES), chains)), haul)
+
+
 def _add_up(totals: Totals, commodity: int, split: ModeSplit, growth: Floats) -> None:
     traded = split.flows.values[0].sum(axis=0) * growth
     totals.tonnes[commodity] = np.einsum("mp,p->m", split.tonnes, growth)
     totals.stranded_tonnes[commodity] = traded[split.stranded].sum()
     totals.transport_cost[commodity] = (traded * split.accessibility.expected_cost_per_t).sum()
+    bands = band_of(split.reference_km)
+    for by_band, tonnes in zip(totals.band_tonnes.T, split.tonnes, strict=True):
+        by_band += np.bincount(bands, tonnes * growth, len(BAND_NAMES))
+    totals.haul_tonne_km[commodity] = (traded * split.reference_km)[~split.stranded].sum()

@@ -24,7 +24,7 @@ CELLS_PER_PIECE = 65_536
 class ModeSplit:
     """`tonnes`, `distance_km` and shippers' `gain_per_t` are (chains, flows), zero where a chain is unavailable.
 
-    `flows` is the base block.
+    `flows` is the base block. `reference_km` is each flow's distance for bands and the mean haul.
     """
 
     flows: Block
@@ -33,6 +33,7 @@ class ModeSplit:
     gain_per_t: Floats
     stranded: Bools
     accessibility: Accessibility
+    reference_km: Floats
 
 
 def base_service(study: Study, supply: Supply, commodity: int, flows: Block) -> Service:
@@ -46,6 +47,16 @@ def base_service(study: Study, supply: Supply, commodity: int, flows: Block) -> 
             f"{listing(pairs)}, but the study offers no such route: check its links, terminals and chains"
         )
     return service
+
+
+def reference_km(study: Study, before: Service, after: Service) -> Floats:
+    """The base distance by road; failing that the shortest of the base, then of the scenario; and else zero."""
+    by_road = before.distance_km[[mode == "road" for mode in study.main_modes]]
+    km: Floats = np.fmin.reduce(by_road, initial=np.nan)
+    for service in (before, after):
+        if (unknown := np.isnan(km)).any():
+            km[unknown] = np.fmin.reduce(service.distance_km[:, unknown])
+    return np.fmax(km, 0)
 
 
 @dataclass(eq=False)
@@ -74,7 +85,7 @@ class ModeSplitter:
         count, chains = len(flows.pairs), len(study.chains)
         accessibility = Accessibility.blank(flows.pairs)
         tonnes, distance_km, gain_per_t = (np.zeros((chains, count)) for _ in range(3))
-        split = ModeSplit(flows, tonnes, distance_km, gain_per_t, np.empty(count, bool), accessibility)
+        split = ModeSplit(flows, tonnes, distance_km, gain_per_t, np.empty(count, bool), accessibility, np.empty(count))
         size = CELLS_PER_PIECE // chains
         for start in range(0, count, size):
             piece = slice(start, start + size)
@@ -133,6 +144,7 @@ class ModeSplitter:
             split.gain_per_t[:, piece][:, at] = np.where(before.available[:, at] | after.available[:, at], gain, 0)
 
         split.distance_km[:, piece] = np.fmax(after.distance_km, 0)
+        split.reference_km[piece] = reference_km(self.conditions.study, before, after)
         is_served, found = after.available.any(axis=0), split.accessibility
         split.stranded[piece] = ~is_served & (total > 0)
         spending = np.einsum("mp,mp->p", tonnes, np.fmax(after.cost_per_t, 0))

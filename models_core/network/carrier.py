@@ -80,6 +80,11 @@ class Carrier:
             return None
         return self.skim.routes.skim(self.graph.sources, self.graph.targets, marked[None].astype(float))[1][0] > 0
 
+    @cached_property
+    def levels_between_points(self) -> Floats:
+        """(SERVICE_MEASURES, points, points)."""
+        return self.levels(self._between_points)
+
     def levels(self, hauls: Floats) -> Floats:
         """(distance_km, time_h, cost_per_t) of whole legs. Breaks are paid by the hour; rests and waiting are not."""
         tariff = self.terms.tariff
@@ -93,7 +98,7 @@ class Carrier:
         terms, operation = self.terms, self.terms.operation
         km, countries, afloat = (arcs[name].to_numpy() for name in ("length_km", "country", "ferry"))
         hauls = np.zeros((len(HAUL), len(arcs)))
-        hauls[AMOUNTS] = np.where(afloat, 0, km) * operation.amounts_per_km()[:, countries]
+        hauls[AMOUNTS] = np.where(afloat, 0, km) * operation.amounts_per_km().take(countries, axis=1)
         hauls[RUNNING_H] = np.where(afloat, 0, _hours(arcs, terms.tariff))
         hauls[COST] = hauls[KM] * terms.per_tonne_km[countries]
         if afloat.any():
@@ -127,5 +132,8 @@ class Carrier:
 
 
 def _hours(arcs: pd.DataFrame, tariff: Tariff) -> Floats:
-    by_speed = arcs["length_km"] / arcs["speed_kmh"].fillna(tariff.speed_kmh)
-    return (arcs["time_h"].fillna(by_speed) * arcs["time_factor"]).to_numpy()
+    km, speed, hours, factor = (
+        arcs[name].to_numpy(float) for name in ("length_km", "speed_kmh", "time_h", "time_factor")
+    )
+    with np.errstate(all="ignore"):
+        return np.where(np.isnan(hours), km / np.where(np.isnan(speed), tariff.speed_kmh, speed), hours) * factor

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from models_core.arrays import Bools, Floats, Ints
 from models_core.network.approaches import PRICE, Approach, Geography, find_approach
-from models_core.network.carrier import Carrier
+from models_core.network.carrier import HAUL, Carrier
 from models_core.network.chains import Chain
 from models_core.network.graph import straight_arcs
 
@@ -48,7 +49,10 @@ class _Side:
 
 
 class Itineraries:
-    """`observed` is (zones, zones): a pair on which the chain is seen in the base is free of every distance rule."""
+    """`observed` is (zones, zones): a pair on which the chain is seen in the base is free of every distance rule.
+
+    Each pair has a way out of its origin and a way into its destination; the first is -1 where the chain is not open.
+    """
 
     def __init__(
         self,
@@ -58,29 +62,46 @@ class Itineraries:
         observed: Bools,
         base: "Itineraries | None",
     ) -> None:
+        self.carriers = carriers
         self._chain, self._main, self._geography = chain, carriers[chain.main_mode], geography
         in_range = (chain.min_km <= geography.between_km) & (geography.between_km <= chain.max_km)
-        self._available = in_range | observed
+        available = in_range | observed
         self._sides: list[_Side] = []
-        if chain.main_mode != "road":
+        if chain.main_mode == "road":
+            self._ways = np.zeros((2, *observed.shape), np.int16)
+        else:
             self._sides = [self._side(carriers, end, base) for end in (0, 1)]
             # A new ferry must not take away a chain that ran for want of one.
             self._no_road: Bools = carriers["road"].cut_off(len(observed)) | (base._no_road if base else False)
             self._ways = self._cheapest_ways(observed)
-            self._available &= self._ways[0] >= 0
-        np.fill_diagonal(self._available, observed.diagonal() | (chain.main_mode == "road" and not chain.min_km))
+        self._ways[0][~available] = -1
+        np.fill_diagonal(self._ways[0], (observed.diagonal() | (chain.main_mode == "road" and not chain.min_km)) - 1)
 
-    def levels(self, origins: Ints, destinations: Ints) -> Floats:
-        """(SERVICE_MEASURES, pairs), door to door."""
-        levels = np.full((3, len(origins)), np.nan)
-        available = self._available[origins, destinations]
-        for leg in self._main_legs(origins, destinations, np.flatnonzero(available)):
-            total = self._main.levels(leg.hauls)
-            for end, side in enumerate(() if leg.within_zone else self._sides):
-                zones = origins[leg.slots], destinations[leg.slots]
-                total += side.levels[:, zones[end], self._ways[end][zones]]
-            levels[:, leg.slots] = total
-        return levels
+    def fill_levels(self, origins: Ints, destinations: Ints, levels: Floats, chain: int) -> None:
+        """Write the door-to-door levels into (SERVICE_MEASURES, chains, pairs), where the chain is available."""
+        from models_core.network.pair_loops import join_levels
+
+        join_levels(origins, destinations, self._ways, *self._parts_of_levels, levels, chain)
+
+    @cached_property
+    def _parts_of_levels(self) -> tuple[Ints, Ints, Floats, Floats, Floats, Floats]:
+        """By road, the one way at each end is the zone itself, and takes nothing."""
+        main, zones = self._main, np.arange(len(self._geography.countries))
+        out, into = [main.slots(side.terminals) for side in self._sides] or [zones[:, None]] * 2
+        sides = [side.levels for side in self._sides] or [np.zeros((3, len(zones), 1))] * 2
+        trunk = main.levels_between_points if (self._ways[0] >= 0).any() else np.empty((3, 0, 0))
+        out_levels, into_levels = map(np.ascontiguousarray, sides)
+        out, into = np.ascontiguousarray(out), np.ascontiguousarray(into)
+        return out, into, out_levels, into_levels, trunk, main.levels(self._hauls_within)
+
+    @cached_property
+    def _hauls_within(self) -> Floats:
+        """(HAUL, zones), NaN where the chain makes no trip within the zone."""
+        geography, used = self._geography, self._ways[0].diagonal() >= 0
+        hauls = np.full((len(HAUL), len(used)), np.nan)
+        if used.any():
+            hauls[:, used] = self._main.price(straight_arcs(geography.within_km[used], geography.countries[used]))
+        return hauls
 
     def legs(self, origins: Ints, destinations: Ints, slots: Ints) -> Iterator[Leg]:
         """The legs of the pairs at `slots`, on all of which the chain must be available."""
@@ -93,12 +114,11 @@ class Itineraries:
                     yield Leg(carrier, main.slots[at], starts, ends, carrier.hauls(starts, ends))
 
     def _main_legs(self, origins: Ints, destinations: Ints, slots: Ints) -> Iterator[Leg]:
-        main, geography = self._main, self._geography
+        main = self._main
         inside = origins[slots] == destinations[slots]
         if inside.any():
             zones = origins[slots[inside]]
-            hauls = main.price(straight_arcs(geography.within_km[zones], geography.countries[zones]))
-            yield Leg(main, slots[inside], zones, zones, hauls, within_zone=True)
+            yield Leg(main, slots[inside], zones, zones, self._hauls_within[:, zones], within_zone=True)
         if not inside.all():
             pair = origins[slots[~inside]], destinations[slots[~inside]]
             stops = [side.terminals[pair[end], self._ways[end][pair]] for end, side in enumerate(self._sides)]
@@ -134,7 +154,7 @@ class Itineraries:
         if not out.feeders or not into.feeders:
             return ways
 
-        trunk = main.levels(main.hauls(points[:, None], points))[PRICE]
+        trunk = main.levels_between_points[PRICE].copy()
         np.fill_diagonal(trunk, np.nan)
         too_short = main.everywhere.km(points[:, None], points) < self._chain.min_km
         reach_km = np.where(observed | self._no_road, np.inf, between_km)

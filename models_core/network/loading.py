@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from models_core.arrays import Floats, Ints
+from models_core.arrays import Bools, Floats, Ints
 from models_core.impacts.ledger import Ledger
 from models_core.impacts.traffic import Traffic
 from models_core.matrix import Block
@@ -14,6 +14,7 @@ from models_core.network.chains import FERRY
 from models_core.network.graph import Points
 from models_core.network.infrastructure import NONE, Network
 from models_core.network.itineraries import Leg
+from models_core.network.skims import Skim
 from models_core.study import Study
 from models_core.supply.operation import Operation
 from models_core.supply.protocol import Cargo
@@ -27,7 +28,9 @@ class NetworkLoader:
         points: Points,
         legs: Callable[[Cargo], Iterator[tuple[int, Leg]]],
         ledger: Ledger,
+        summary_only: bool,
     ) -> None:
+        self._summary_only = summary_only
         self._study, self._network, self._points, self._legs, self._ledger = study, network, points, legs, ledger
         self._demand: dict[Carrier, Floats] = {}
 
@@ -39,7 +42,8 @@ class NetworkLoader:
         for chain, leg in self._legs(cargo):
             held, growth = cargo.held_tonnes[chain, leg.slots], cargo.growth[leg.slots]
             tonnes, carrier = held * growth, leg.carrier
-            np.add.at(od[study.modes.index(carrier.mode)], zone_of[leg.starts] * zones + zone_of[leg.ends], tonnes)
+            if not self._summary_only:
+                np.add.at(od[study.modes.index(carrier.mode)], zone_of[leg.starts] * zones + zone_of[leg.ends], tonnes)
             ends = origins[leg.slots], destinations[leg.slots]
             for mode, operation, per_tonne in self._by_mode(carrier, leg.hauls):
                 amounts = [held * row if not at or row.any() else None for at, row in enumerate(per_tonne)]
@@ -55,7 +59,7 @@ class NetworkLoader:
         pairs = np.flatnonzero(od.any(axis=0))
         return Block(pairs, od[None, :, pairs])
 
-    def finish(self) -> Traffic:
+    def finish(self) -> Traffic | None:
         on_links = np.zeros((3, len(self._network.links)))
         handled = np.zeros((len(self._study.modes), len(self._points.zone)))
         for carrier, demand in self._demand.items():
@@ -66,11 +70,16 @@ class NetworkLoader:
                 self._add_territory(carrier, np.full(demand.size, len(self._study.countries)), hauls, demand.ravel())
                 continue
             arcs, [tonnes] = graph.arcs, carrier.skim.routes.assign(graph.sources, graph.targets, demand[None])
+            arcs, tonnes = arcs[tonnes != 0], tonnes[tonnes != 0]
             self._add_territory(carrier, arcs["country"].to_numpy(), carrier.price(arcs), tonnes)
+            if self._summary_only:
+                continue
             real = (arcs["link"] != NONE).to_numpy()
             layers = tonnes, tonnes * arcs["forward"].to_numpy(), tonnes / carrier.terms.operation.payload_t
             for total, layer in zip(on_links, layers, strict=True):
-                total += np.bincount(arcs["link"][real], layer[real], len(total))
+                total += np.bincount(arcs["link"].to_numpy()[real], layer[real], len(total))
+        if self._summary_only:
+            return None
         return Traffic(self._link_table(on_links), self._terminal_table(handled), self._crossing_table())
 
     def _by_mode(self, carrier: Carrier, hauls: Floats) -> Iterator[tuple[int, Operation, Floats]]:
@@ -88,8 +97,11 @@ class NetworkLoader:
         rows = []
         for name, positions in self._network.link_sets.items():
             links = np.isin(np.arange(len(self._network.links)), positions)
+            by_skim: dict[Skim | None, Bools | None] = {}
             for carrier, demand in self._demand.items():
-                if (taking := carrier.routes_taking(links)) is not None and (tonnes := demand[taking].sum()):
+                if carrier.skim not in by_skim:
+                    by_skim[carrier.skim] = carrier.routes_taking(links)
+                if (taking := by_skim[carrier.skim]) is not None and (tonnes := demand[taking].sum()):
                     rows.append((name, carrier.mode, tonnes, tonnes / carrier.terms.operation.payload_t))
         types = {"set": str, "mode": str, "tonnes": float, "vehicles": float}
         return pd.DataFrame(rows, columns=list(types)).astype(types).groupby(["set", "mode"], as_index=False).sum()

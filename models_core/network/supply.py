@@ -1,7 +1,7 @@
 """Supply from networks: the level of service of every chain, worked out from links, terminals and tariffs."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class NetworkSupply:
         self._conditions, self._tables, self._base = conditions, self.study.network_tables, base
         self.points = Points.of(self.network, self.study.network_setting)
         self._skims: Skims = Skims(base._skims if base else None)
-        self._graphs: dict[str, Graph] = {}
+        self._on_same_network = base if self.network is self.study.network else None
+        self._graphs: dict[str, Graph] = self._on_same_network._graphs if self._on_same_network else {}
         self._carriers: dict[tuple[str, str], Carrier] = {}
         self._itineraries: dict[tuple[int, str], Itineraries] = {}
 
@@ -45,7 +46,7 @@ class NetworkSupply:
         levels = np.full((3, len(self.study.chains), len(pairs)), np.nan)
         origins, destinations = np.divmod(pairs, len(self.study.zones))
         for chain, itineraries in self._open_to(commodity):
-            levels[:, chain] = itineraries.levels(origins, destinations)
+            itineraries.fill_levels(origins, destinations, levels, chain)
         return levels
 
     def legs(self, cargo: Cargo) -> Iterator[tuple[int, Leg]]:
@@ -58,8 +59,8 @@ class NetworkSupply:
     def under(self, conditions: Conditions) -> "NetworkSupply":
         return NetworkSupply(conditions, self) if conditions.alters_network else self
 
-    def loader(self, conditions: Conditions, ledger: Ledger) -> NetworkLoader:
-        return NetworkLoader(self.study, self.network, self.points, self.legs, ledger)
+    def loader(self, conditions: Conditions, ledger: Ledger, summary_only: bool = False) -> NetworkLoader:
+        return NetworkLoader(self.study, self.network, self.points, self.legs, ledger, summary_only)
 
     def recomputed_modes(self) -> list[str]:
         return list(ordered_modes(self._skims.computed_modes)) if self._base else []
@@ -73,16 +74,20 @@ class NetworkSupply:
     def _itineraries_of(self, position: int, load_type: str) -> Itineraries:
         if (position, load_type) not in self._itineraries:
             chain = self._tables.chains[position]
-            self._itineraries[position, load_type] = Itineraries(
-                chain,
-                {mode: self._carrier(mode, load_type) for mode in ("road", *chain.modes)},
-                self._geography,
-                self._observed[position],
-                self._base._itineraries_of(position, load_type) if self._base else None,
+            carriers = {mode: self._carrier(mode, load_type) for mode in ("road", *chain.modes)}
+            base = self._base._itineraries_of(position, load_type) if self._base else None
+            self._itineraries[position, load_type] = (
+                base
+                if base and base.carriers == carriers
+                else Itineraries(chain, carriers, self._geography, self._observed[position], base)
             )
         return self._itineraries[position, load_type]
 
     def _carrier(self, mode: str, load_type: str) -> Carrier:
+        if (base := self._on_same_network) and all(
+            self._conditions.policy(each).equals(base._conditions.policy(each)) for each in (mode, FERRY)
+        ):
+            return base._carrier(mode, load_type)
         if mode not in self._graphs:
             self._graphs[mode] = mode_graph(mode, self.network, self.study.network_setting, self.points)
         if (mode, load_type) not in self._carriers:
@@ -102,12 +107,14 @@ class NetworkSupply:
 
     @cached_property
     def _geography(self) -> Geography:
+        if self._on_same_network:
+            return self._on_same_network._geography
         zones = np.arange(len(self.study.zones))
         between_km = self.points.km(zones[:, None], zones)
         half_way_km = np.partition(between_km, min(1, len(zones) - 1), axis=1)[:, min(1, len(zones) - 1)] / 2
         stated_km = self.study.indicators.get(WITHIN_ZONE_INDICATOR, half_way_km)
         within_km = np.where(np.isnan(stated_km), half_way_km, stated_km)
-        return Geography(between_km, within_km, self.study.zones.country_of_zone, self._open_terminals)
+        return Geography(between_km, within_km, self.study.zones.country_of_zone, cache(self._open_terminals))
 
     def _open_terminals(self, *modes: str) -> Ints:
         terminals, places = self.network.terminals, self.network.place_of_terminal

@@ -4,7 +4,7 @@ Every shortest path climbs from its source to a common ancestor, the summit, and
 is searched once, and a pair needs only the choice of its summit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -42,6 +42,7 @@ class HierarchySearch:
         self._weights = np.zeros((2 * len(hierarchy.upper), 2), np.int64)
         self._weights[:, 0] = CLOSED
         self._parts = np.full(self._weights.shape, -1)
+        self._latest: tuple[tuple[bytes, bytes], list[Block]] | None = None
         customise(hierarchy.first_edge, hierarchy.upper, hierarchy.arc_slots, arc_weights, self._weights, self._parts)
 
     def skim(self, sources: Ints, targets: Ints, values: Floats) -> Floats:
@@ -96,8 +97,17 @@ class HierarchySearch:
             level = self._lower_depth[via[level] // 2]
         return slots
 
-    def _blocks(self, sources: Ints, targets: Ints) -> Iterator[Block]:
+    def _blocks(self, sources: Ints, targets: Ints) -> Iterable[Block]:
+        """A search that fits in one block is kept, since a skim is followed by assignments between the same ends."""
         size = max(1, min(MAX_ENDS_PER_BLOCK, MAX_LABELS_PER_BLOCK // self._height))
+        if max(len(sources), len(targets)) > size:
+            return self._search(sources, targets, size)
+        ends, latest = (sources.tobytes(), targets.tobytes()), self._latest
+        if latest is None or latest[0] != ends:
+            latest = self._latest = ends, list(self._search(sources, targets, size))
+        return latest[1]
+
+    def _search(self, sources: Ints, targets: Ints, size: int) -> Iterator[Block]:
         for rows in spans(len(sources), size):
             outward = self._labels(sources[rows], UP)
             for columns in spans(len(targets), size):

@@ -52,6 +52,9 @@ class Policy:
     payload_factor: float = 1.0
     running_factor: float = 1.0
 
+    def equals(self, other: "Policy") -> bool:
+        return all(np.array_equal(level, getattr(other, name)) for name, level in vars(self).items())
+
 
 @dataclass(frozen=True, eq=False)
 class Operation:

@@ -42,7 +42,8 @@ class Supply(Protocol):
     def under(self, conditions: Conditions) -> "Supply":
         """This base as a scenario leaves it, before its service edits; itself, if they are all that it needs."""
 
-    def loader(self, conditions: Conditions, ledger: Ledger) -> Loader: ...
+    def loader(self, conditions: Conditions, ledger: Ledger, summary_only: bool = False) -> Loader:
+        """With `summary_only` it need only keep the ledger: its legs and its traffic are not looked at."""
 
     def recomputed_modes(self) -> list[str]:
         """The modes whose routes had to be found anew."""

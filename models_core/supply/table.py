@@ -22,7 +22,7 @@ class TableSupply:
     def under(self, conditions: Conditions) -> "TableSupply":
         return self
 
-    def loader(self, conditions: Conditions, ledger: Ledger) -> "_TableLoader":
+    def loader(self, conditions: Conditions, ledger: Ledger, summary_only: bool = False) -> "_TableLoader":
         return _TableLoader(conditions, ledger)
 
     def recomputed_modes(self) -> list[str]:
