@@ -26,8 +26,11 @@ def base_supply(study: Study) -> Supply:
     return NetworkSupply(Conditions(study)) if study.service is None else TableSupply(study.service)
 
 
-def compute_base(study: Study, progress: Progress = no_progress) -> Base:
-    supply = base_supply(study)
+def compute_base(
+    study: Study, progress: Progress = no_progress, supply: Supply | None = None, summary_only: bool = False
+) -> Base:
+    """`supply`, with its routes, may come from the base of a study that differs only in its coefficients."""
+    supply = supply or base_supply(study)
     warnings = [*study.warnings, *supply.warnings]
     choice = CHOICE_MODELS[study.settings.choice_model].fit(
         study,
@@ -38,18 +41,20 @@ def compute_base(study: Study, progress: Progress = no_progress) -> Base:
     fixed, rest = TRADE_MODELS["fixed"], within(progress, 0.7, 1)
     forecast = Forecaster(
         Conditions(study), supply, choice, fixed, DEFAULT_PARAMETERS, warnings.append, Stopwatch(), rest
-    ).forecast()
+    ).forecast(summary_only=summary_only)
     return Base(supply, choice, forecast.outcome, (*warnings, *base_caveats(study, forecast)))
 
 
-def run_scenario(study: Study, scenario: Scenario, base: Base, progress: Progress = no_progress) -> Result:
+def run_scenario(
+    study: Study, scenario: Scenario, base: Base, progress: Progress = no_progress, summary_only: bool = False
+) -> Result:
     assert scenario.study_as_modelled(study) is study, "the base must come from the scenario's choice model"
     stopwatch = Stopwatch()
     with stopwatch.step("supply"):
         conditions = scenario.runnable_conditions(study)
     warnings = [*base.warnings, *conditions.warnings, *_unanswered(conditions, scenario.trade_model)]
     forecaster = _forecaster(conditions, scenario, base, warnings.append, stopwatch, progress)
-    forecast = forecaster.forecast()
+    forecast = forecaster.forecast(summary_only=summary_only)
     warnings += scenario_caveats(conditions, base.outcome, forecast, forecaster.splitter.changes_that_reached_a_flow)
     return Result(
         study.chains,
