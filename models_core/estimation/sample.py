@@ -1,0 +1,117 @@
+"""The rows of a regression, and fixed effects taken out of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.sparse import hstack
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import lsmr
+
+from models_core.arrays import Bools, Floats, Ints
+from models_core.errors import ConvergenceError, InputError
+from models_core.estimation.collinearity import Screening, screen
+from models_core.estimation.estimates import INTERCEPT, Estimates, dummies, renumbered, tally
+
+MAX_ABSORBING_STEPS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`effects` holds each row's group, for each set of fixed or random effects. `z` explains Heckman's selection."""
+
+    y: Floats
+    x: Mapping[str, Floats]
+    effects: tuple[Ints, ...] = ()
+    clusters: Ints | None = None
+    z: Mapping[str, Floats] = field(default_factory=dict)
+    dropped: Mapping[str, int] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def at(self, rows: Bools) -> "Sample":
+        x, z = ({name: values[rows] for name, values in columns.items()} for columns in (self.x, self.z))
+        clusters = None if self.clusters is None else self.clusters[rows]
+        return Sample(self.y[rows], x, tuple(codes[rows] for codes in self.effects), clusters, z, self.dropped)
+
+    def without(self, rows: Bools, reason: str) -> "Sample":
+        return replace(self.at(~rows), dropped=tally(self.dropped, reason, int(rows.sum()))) if rows.any() else self
+
+    def matrix(self, names: Sequence[str], selection: bool = False) -> Floats:
+        """(rows, names)."""
+        columns = self.z if selection else self.x
+        stacked = [np.ones(len(self)) if name == INTERCEPT else columns[name] for name in names]
+        return np.array(stacked, dtype=float).reshape(len(names), len(self)).T
+
+    def require_rows(self, parameters: int) -> None:
+        if len(self) <= parameters:
+            reasons = "; ".join(f"{count:,} because {reason}" for reason, count in self.dropped.items())
+            why = f" (dropped: {reasons})" if reasons else ""
+            raise InputError(f"{len(self):,} usable rows are too few for {parameters:,} parameters{why}")
+
+    def with_intercept(self, selection: bool = False) -> tuple[list[str], list[str]]:
+        """The intercept and the variables that can stand beside it; and warnings about the rest."""
+        names = list(self.z if selection else self.x)
+        self.require_rows(len(names) + 1)
+        raw = self.matrix(names, selection)
+        found = screen(raw - raw.mean(axis=0), raw, names, "is constant in the rows used")
+        return [INTERCEPT, *kept_names(names, found)], found.warnings
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`predict` gives the expected y of any rows; NaN for a row whose fixed effect was not estimated."""
+
+    estimates: Estimates
+    predict: Callable[[Sample], Floats]
+
+
+def kept_names(names: Sequence[str], screening: Screening) -> list[str]:
+    return [name for name, kept in zip(names, screening.kept, strict=True) if kept]
+
+
+class Effects:
+    """Several sets of fixed effects, as sparse dummies that are never inverted."""
+
+    def __init__(self, groups: Sequence[Ints]) -> None:
+        self._codes = [np.unique(codes) for codes in groups]
+        sets = [dummies(renumbered(codes)) for codes in groups]
+        self.dummies = hstack(sets, format="csr")
+        # Each further set repeats the intercept, and the second does so once in each island of the data.
+        first_two = hstack(sets[:2], format="csr")
+        repeated = connected_components(first_two.T @ first_two)[0] + len(sets) - 2 if len(sets) > 1 else 0
+        self.count = int(self.dummies.shape[1] - repeated)
+
+    def levels(self, values: Floats, weights: Floats) -> Floats:
+        """The effects that fit `values` best, by weighted least squares."""
+        root, scale = np.sqrt(weights), 1 / np.sqrt(self.dummies.T @ weights)
+        scaled = (self.dummies * root[:, None] * scale).tocsr()
+        solution, stop = lsmr(scaled, root * values, atol=1e-13, btol=1e-13, conlim=0, maxiter=MAX_ABSORBING_STEPS)[:2]
+        if stop == 7:
+            raise ConvergenceError("the fixed effects did not settle: too few rows tie their groups together")
+        return solution * scale
+
+    def absorb(self, columns: Floats, weights: Floats) -> Floats:
+        """What the effects leave of each of the (rows, columns)."""
+        left = [column - self.dummies @ self.levels(column, weights) for column in columns.T]
+        return np.array(left).reshape(columns.T.shape).T
+
+    def screen(self, sample: Sample) -> tuple[list[str], list[str]]:
+        """The variables that can stand beside the effects, and warnings about the rest."""
+        names = list(sample.x)
+        sample.require_rows(len(names) + self.count)
+        raw = sample.matrix(names)
+        found = screen(self.absorb(raw, np.ones(len(raw))), raw, names, "is collinear with the fixed effects")
+        if not found.kept.any():
+            raise InputError("no variable is left to estimate", *found.warnings)
+        return kept_names(names, found), found.warnings
+
+    def of(self, sample: Sample, levels: Floats) -> Floats:
+        """Each row's sum of effects."""
+        total, start = np.zeros(len(sample)), 0
+        for known, codes in zip(self._codes, sample.effects, strict=True):
+            at = np.minimum(np.searchsorted(known, codes), len(known) - 1)
+            total += np.where(known[at] == codes, levels[start + at], np.nan)
+            start += len(known)
+        return total
