@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from italy.atlas import Atlas
 from italy.economy import economy_tables
+from italy.indicators import GEOGRAPHIC_COLUMNS, indicator_tables
 from italy.land import build_land
 from italy.sea import build_roro, build_sea
 from italy.sources import Archives
@@ -24,7 +25,7 @@ LICENCE_TEXTS = {
 }
 
 
-def build_geography(archives: Archives, folder: Path) -> None:
+def geography_tables(archives: Archives, folder: Path) -> dict[str, pd.DataFrame]:
     atlas = Atlas(archives)
     zones, terminals = build_zones(archives, atlas), listed_terminals(archives)
     terminals["zone"] = zone_at(zones, atlas, terminals[["lon", "lat"]].to_numpy())
@@ -39,12 +40,20 @@ def build_geography(archives: Archives, folder: Path) -> None:
     tables = network_tables(graphs, terminals) | {
         "zones": zones[["zone", "name", "country", "lon", "lat", "region"]],
         "groups": pd.DataFrame({"group": zones.group, "member": zones.zone}).sort_values(["group", "member"]),
-        "indicators": zones[["zone", "population", "internal_km"]],
+        "indicators": zones[GEOGRAPHIC_COLUMNS],
     }
     (folder / "zones.geojson").write_text(zones_geojson(zones), newline="\n")
     for package, member in LICENCE_TEXTS.items():
         (folder / f"LICENSE-{package}").write_bytes(archives.read(package, member))
-    write(tables, folder)
+    return tables
+
+
+# In order: each takes the archives and the folder, which holds what the earlier ones made, and returns tables by kind.
+MAKERS = {
+    "geography": geography_tables,
+    "economy": economy_tables,
+    "indicators": indicator_tables,
+}
 
 
 def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
@@ -61,10 +70,11 @@ if __name__ == "__main__":
     parser.add_argument("--cache", type=Path, default=user_cache_path("freightcast") / "italy", help="for downloads")
     parser.add_argument("--out", type=Path, default=FOLDER, help="for the tables")
     parser.add_argument("--economy-only", action="store_true", help="keep the zones and networks as they are")
+    parser.add_argument("--only", nargs="+", choices=MAKERS, default=list(MAKERS), help="keep all the other tables")
     arguments = parser.parse_args()
     archives, out = Archives(arguments.cache), arguments.out
     if out.resolve() != FOLDER.resolve():
         shutil.copytree(FOLDER, out, dirs_exist_ok=True)
-    if not arguments.economy_only:
-        build_geography(archives, out)
-    write(economy_tables(archives, out), out)
+    for name, make in MAKERS.items():
+        if name in arguments.only and not (arguments.economy_only and name == "geography"):
+            write(make(archives, out), out)

@@ -15,6 +15,7 @@ from models_core.monitor import no_progress
 from models_core.network.geometry import great_circle_km
 
 from .calibration import Calibration
+from .indicators import GEOGRAPHIC_COLUMNS
 from .oecd import italian_tables
 from .sources import Archives, compiled_list
 
@@ -32,7 +33,9 @@ def economy_tables(archives: Archives, folder: Path) -> dict[str, pd.DataFrame]:
     goods = compiled_list("goods").astype({"commodity": str})
     choice, nests = _choice(shippers)
     tables = italian_tables(archives) | {"product_goods": goods, "choice": choice, "nests": nests}
-    datasets = _with(read_datasets(folder), tables)
+    datasets = read_datasets(folder)
+    # The provinces' GDP is made from these tables, so it must not be their weight.
+    datasets = _with(datasets, tables | {"indicators": datasets["indicators"].content[GEOGRAPHIC_COLUMNS]})
     datasets = _with(datasets, _regionalised(datasets, {"base_flows": True}))
 
     calibration = Calibration(datasets)
