@@ -1,0 +1,90 @@
+"""A conclusion laid out for its page, its reports and its files."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from analyses.kind import Column, Conclusion, Table
+from analyses.kinds import kind_named
+from dss.formats.option_settings import write_settings
+from dss.formats.scenario_files import scenario_to_toml
+from dss.web import numbers, reports
+from models_core.parameters import Settings
+from models_core.scenario import Scenario
+from models_core.schema import Schema
+from models_core.trade import TRADE_MODELS
+
+ROWS_SHOWN = 200
+
+
+def report_of(
+    name: str,
+    settings: Settings,
+    scenario: Scenario,
+    options: Schema,
+    conclusion: Conclusion,
+    inputs: Sequence[reports.InputRecord],
+    code_version: str,
+) -> reports.Report:
+    given = {key: value for key, value in options if value is not None}
+    titles = {key: field.title or key for key, field in type(options).model_fields.items()}
+    facts = [("Freightcast", code_version), *((titles[key], _in_words(value)) for key, value in given.items())]
+    command = f"freightcast analyse {name} STUDY --scenario scenario.toml {write_settings(given)}".strip()
+    tables = [_laid_out(table) for table in conclusion.tables if table.shown != "file"]
+    return reports.Report(
+        title=f"{kind_named(name).title}: {scenario.name}",
+        study=settings.name,
+        summary=conclusion.headline,
+        opening="analyses/opening.html",
+        body="analyses/findings.html",
+        context={"conclusion": conclusion, "tables": tables},
+        warnings=conclusion.warnings,
+        changes={scenario.name: [change.describe(settings.currency) for change in scenario.changes]},
+        notes=[
+            f"The base year is {settings.base_year}. The scenario's trade model is "
+            f"{TRADE_MODELS[scenario.trade_model].title}."
+        ],
+        inputs=inputs,
+        repeat=reports.Repeat(facts, f"{command} --out results", {"scenario.toml": scenario_to_toml(scenario)}),
+        tables=lambda: _sheets(conclusion),
+    )
+
+
+def frame_of(table: Table) -> pd.DataFrame:
+    frame = pd.DataFrame(table.rows, columns=[column.name for column in table.columns], dtype=object)
+    for column in table.columns:
+        values = frame[column.name]
+        frame[column.name] = values.astype(str) if column.style == "text" else values.mask(values == "").astype(float)
+    return frame
+
+
+def cell_text(value: Any, style: str) -> str:
+    if value is None:
+        return "not known"
+    if style == "text" or isinstance(value, str):
+        return str(value)
+    # What is this small is rounding noise, whatever its unit.
+    value = 0 if abs(value) < 5e-7 else value
+    return numbers.signed(numbers.quantity(value, ""), value) if style == "signed" else numbers.quantity(value, "")
+
+
+def _laid_out(table: Table) -> dict[str, Any]:
+    def cells(row: Sequence[Any]) -> list[tuple[str, Column]]:
+        return [(cell_text(value, column.style), column) for value, column in zip(row, table.columns, strict=True)]
+
+    return {"table": table, "rows": [cells(row) for row in table.rows[:ROWS_SHOWN]]}
+
+
+def _sheets(conclusion: Conclusion) -> dict[str, reports.Table]:
+    sheets = {
+        table.name: reports.Table(table.title, frame_of(table), {c.name: c.unit for c in table.columns}, table.note)
+        for table in conclusion.tables
+    }
+    return sheets | {"method": reports.Table("How it was worked out", pd.DataFrame({"method": conclusion.method}))}
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)

@@ -1,0 +1,133 @@
+"""Starting, cancelling, reading and deleting analyses. Pages and REST both come here."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models.functions import Now
+
+from analyses import steps
+from analyses.kinds import all_kinds, kind_named
+from analyses.models import PLANNED, Analysis
+from analyses.reporting import report_of
+from analyses.scheduling import add_cases, advance, end, locked
+from analyses.storing import load_conclusion
+from analyses.working import commodities_in
+from dss.datasets.versions import core_study, current_versions
+from dss.jobs.models import ACTIVE, Status
+from dss.version import code_version
+from dss.web.errors import ConflictError
+from dss.web.reports import Report
+from dss.zoning.models import Study
+from dss.zoning.services import lock
+from models_core import scenario as core
+from models_core import study as core_studies
+from models_core.errors import InputError
+from models_core.parameters import Settings
+from scenarios.editing import create_scenario
+from scenarios.models import Scenario
+from scenarios.runs import stored_inputs
+
+
+def scenario_in(study: Study, scenario_id: int | None) -> Scenario | None:
+    """None stands for the base."""
+    scenario = study.scenarios.filter(pk=scenario_id).first() if scenario_id else None
+    if scenario_id and scenario is None:
+        raise InputError(f"the study has no scenario {scenario_id}")
+    return scenario
+
+
+def subject_of(study: Study, scenario: Scenario | None) -> tuple[core_studies.Study, core.Scenario]:
+    """The study's current data and the scenario, as a kind is given them."""
+    definition = scenario.resolved if scenario else steps.NO_SCENARIO
+    return definition.study_as_modelled(core_study(current_versions(study))), definition
+
+
+def kinds_for(study: core_studies.Study, scenario: core.Scenario) -> list[dict[str, Any]]:
+    """Each kind, with what the study and the scenario lack for it."""
+    return [
+        {"name": name, "title": kind.title, "summary": kind.summary, "lacks": kind.missing_inputs(study, scenario)}
+        for name, kind in all_kinds().items()
+    ]
+
+
+@transaction.atomic
+def start_analysis(study: Study, name: str, scenario_id: int | None, options: Any, user: User) -> Analysis:
+    """Freeze the scenario, the options and the study's current datasets. What cannot be analysed is refused at once."""
+    kind = kind_named(name)
+    parsed = kind.options.parse(options)
+    lock(study)
+    scenario, versions = scenario_in(study, scenario_id), current_versions(study)
+    question = steps.ask(*subject_of(study, scenario), parsed, commodities_in(versions))
+    cases = steps.first_cases(kind, question)
+    analysis = study.analyses.create(
+        kind=name,
+        scenario=scenario,
+        definition=question.scenario.to_record(),
+        options=parsed.to_record(),
+        created_by=user,
+        code_version=code_version(),
+    )
+    analysis.inputs.set(versions.values_list("pk", flat=True))
+    add_cases(analysis, cases)
+    advance(analysis.pk)
+    return analysis
+
+
+def cancel_analysis(analysis: Analysis) -> None:
+    was_active = _stop(analysis)
+    analysis.refresh_from_db()
+    if not was_active:
+        raise ConflictError(f"The analysis cannot be cancelled: its status is already {analysis.status}.")
+
+
+@transaction.atomic
+def delete_analysis(analysis: Analysis) -> None:
+    """A scenario that was saved from it stays."""
+    _stop(analysis)
+    analysis.delete()
+
+
+@transaction.atomic
+def _stop(analysis: Analysis) -> bool:
+    if locked(analysis.pk) is None:
+        return False
+    end(analysis, Status.CANCELLED)
+    analysis.tasks.filter(status__in=[*ACTIVE, PLANNED]).update(status=Status.CANCELLED, step="", finished_at=Now())
+    return True
+
+
+@transaction.atomic
+def save_answer(analysis: Analysis) -> Scenario:
+    """Its answer as a scenario of the study. Asked twice, it gives the same one."""
+    lock(analysis.study)
+    analysis.refresh_from_db()
+    if analysis.saved_scenario is None:
+        answer = load_conclusion(analysis, with_elasticities=False).answer
+        if answer is None:
+            raise ConflictError("The analysis found no scenario to save.")
+        analysis.saved_scenario = create_scenario(analysis.study, answer.to_record())
+        analysis.save(update_fields=["saved_scenario"])
+    return analysis.saved_scenario
+
+
+def report_on(analysis: Analysis, with_elasticities: bool = True) -> Report:
+    conclusion, versions = load_conclusion(analysis, with_elasticities), analysis.inputs.all()
+    return report_of(
+        analysis.kind,
+        Settings.parse(versions.get(kind="settings").document),
+        core.Scenario.parse(analysis.definition),
+        kind_named(analysis.kind).options.parse(analysis.options),
+        conclusion,
+        stored_inputs(versions),
+        analysis.code_version,
+    )
+
+
+def is_outdated(analysis: Analysis) -> bool:
+    """Whether its scenario or the study's data have changed since it was started."""
+    then, now = (
+        dict(versions.exclude(kind="shapes").values_list("kind", "content_hash"))
+        for versions in (analysis.inputs.all(), current_versions(analysis.study))
+    )
+    return then != now or bool(analysis.scenario and analysis.scenario.resolved.to_record() != analysis.definition)
