@@ -1,7 +1,9 @@
-"""Fills in what the settings need and the environment lacks: a secret key and a database."""
+"""Reads the environment, and fills in what the settings need and it lacks: a secret key and a database."""
 
 import json
+import math
 import os
+import re
 import secrets
 import tempfile
 import warnings
@@ -12,7 +14,7 @@ from urllib.parse import quote
 import platformdirs
 import psutil
 
-from models_core.errors import FreightcastError
+from models_core.errors import FreightcastError, InputError
 
 # A data folder opens only in the major version that made it.
 EMBEDDED_POSTGRES_VERSION = 18
@@ -22,6 +24,22 @@ def home() -> Path:
     folder = Path(os.environ.get("FREIGHTCAST_HOME") or platformdirs.user_data_dir("freightcast", appauthor=False))
     folder.expanduser().mkdir(parents=True, exist_ok=True)
     return folder.expanduser().resolve()
+
+
+def number_in(variable: str, default: float, least: float = 0) -> float:
+    """An empty variable, which is how Compose passes one that is not set, means the default."""
+    text = os.environ.get(variable) or default
+    with suppress(ValueError):
+        if least <= float(text) < math.inf:
+            return float(text)
+    raise InputError(f"{variable} must be a number from {least} up, not {text!r}")
+
+
+def site_url() -> str:
+    url = os.environ.get("FREIGHTCAST_URL", "").rstrip("/").lower()
+    if url and not re.fullmatch(r"https?://[\w.-]+(:\d+)?", url):
+        raise InputError(f"FREIGHTCAST_URL must be like https://freight.example.org, with no path, not {url!r}")
+    return url
 
 
 def prepare_environment() -> None:

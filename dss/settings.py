@@ -7,15 +7,32 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
+from dss.environment import number_in, site_url
+from dss.jobs.logs import name_the_job
+
 PACKAGE = Path(__file__).parent
 DATABASE_URL = os.environ.get("DATABASE_URL") or "postgresql:///freightcast"
 
 SECRET_KEY = os.environ.get("FREIGHTCAST_SECRET_KEY", "")
 DEBUG = False
-ALLOWED_HOSTS = os.environ.get("FREIGHTCAST_ALLOWED_HOSTS", "127.0.0.1,localhost").split(",")
 ROOT_URLCONF = "dss.urls"
 USE_I18N = False
 TIME_ZONE = "UTC"
+
+SITE_URL = site_url()
+HTTPS = SITE_URL.startswith("https://")
+PROXIES = int(number_in("FREIGHTCAST_PROXIES", 1 if HTTPS else 0))
+_hosts = [urlsplit(SITE_URL).hostname or "", *os.environ.get("FREIGHTCAST_ALLOWED_HOSTS", "").split(",")]
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, map(str.strip, _hosts))]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
+SECURE_SSL_HOST = urlsplit(SITE_URL).netloc or None
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+
+API_REQUESTS_PER_MINUTE = int(number_in("FREIGHTCAST_API_REQUESTS_PER_MINUTE", 3000))
+SIGN_IN_FAILURES = int(number_in("FREIGHTCAST_SIGN_IN_FAILURES", 10))
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -55,6 +72,9 @@ MIDDLEWARE = [
 ]
 
 DATABASES = {"default": dj_database_url.parse(DATABASE_URL, conn_max_age=60, conn_health_checks=True)}
+DATABASES["default"]["OPTIONS"] = {"connect_timeout": 10, "application_name": "freightcast"} | (
+    DATABASES["default"].get("OPTIONS") or {}
+)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TEMPLATES = [
@@ -98,6 +118,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["dss.web.rates.ApiThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "dss.web.api.Pagination",
@@ -127,26 +148,47 @@ SPECTACULAR_SETTINGS = {
 # Scenarios stand above uploads, so a worker finds by its name the function that stores a whole study.
 STUDY_STORER = "scenarios.studies.store_study"
 
-JOB_TIME_LIMIT_S = float(os.environ.get("FREIGHTCAST_TIME_LIMIT_S", 3600))
-JOB_SILENCE_LIMIT_S = float(os.environ.get("FREIGHTCAST_SILENCE_LIMIT_S", 30))
+# What the sweep calls every hour.
+HOUSEKEEPING = [
+    "dss.uploads.services.discard_abandoned",
+    "dss.accounts.services.forget_old_sessions",
+    "dss.web.rates.forget_old_counts",
+]
 
+JOB_TIME_LIMIT_S = number_in("FREIGHTCAST_TIME_LIMIT_S", 3600, least=1)
+JOB_SILENCE_LIMIT_S = number_in("FREIGHTCAST_SILENCE_LIMIT_S", 30, least=1)
+JOB_MEMORY_LIMIT_MB = number_in("FREIGHTCAST_MEMORY_LIMIT_MB", 0)
+
+# A sender does not wait for a broker that is down: the sweep sends the message later. A worker waits for ever.
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"max_retries": 0}
+CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 if os.environ.get("REDIS_URL"):
     CELERY_BROKER_URL = os.environ["REDIS_URL"]
+    CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 2, "socket_timeout": 5, "socket_keepalive": True}
 else:
     CELERY_BROKER_URL = "database+postgresql+psycopg" + DATABASE_URL.removeprefix(urlsplit(DATABASE_URL).scheme)
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"pool_pre_ping": True}
+    CELERY_BROKER_TRANSPORT_OPTIONS |= {"pool_pre_ping": True}
 CELERY_TASK_IGNORE_RESULT = True
+# Together these keep a busy worker from holding a message that an idle one could take.
+CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_LOST_WAIT = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-# A job stops itself at its limit; this kills one that is stuck where it cannot look at the clock.
+# A job's heartbeat stops it at its limit; this kills one that lets no other thread run.
 CELERY_TASK_TIME_LIMIT = JOB_TIME_LIMIT_S + 60
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "filters": {"job": {"()": lambda: name_the_job}},
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {job}{message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["job"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "dss": {"level": (os.environ.get("FREIGHTCAST_LOG_LEVEL") or "INFO").upper()},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -8,6 +8,7 @@ from analyses.urls import api_patterns as analysis_routes
 from comparisons.urls import api_patterns as comparison_routes
 from computations.api import ComputationViewSet, MethodList, OutputDownload
 from dss.accounts.api import TokenViewSet
+from dss.accounts.user_api import UserViewSet
 from dss.datasets.api.datasets import DatasetDownload, DatasetViewSet, TemplateDownload
 from dss.datasets.api.zonings import CorrespondenceDownload, CorrespondenceViewSet, StudyCodesViewSet, ZoningViewSet
 from dss.formats.writing import CONTENT_TYPES
@@ -53,6 +54,7 @@ router.register("runs", RunViewSet)
 router.register("link-queries", LinkQueryViewSet)
 router.register("computations", ComputationViewSet)
 router.register("tokens", TokenViewSet, "token")
+router.register("users", UserViewSet)
 
 api = [
     *router.urls,

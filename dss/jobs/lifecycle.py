@@ -1,35 +1,36 @@
 """Every change of a job's status, each one a conditional update so that racing processes cannot both win."""
 
 import logging
-import threading
 from datetime import timedelta
+from functools import partial
 from time import monotonic
 from typing import Any
 
 from django.apps import apps
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
+from kombu.exceptions import OperationalError as BrokerError
 
+from dss.jobs.heartbeat import Heartbeat, Withdrawn, overtime
+from dss.jobs.logs import logging_for
 from dss.jobs.models import ACTIVE, Job, Status
 from dss.jobs.queue import app
 from models_core.errors import FreightcastError
 
 MAX_ATTEMPTS = 3
 MAX_REMINDERS = 12
-HEARTBEAT_S = 0.3
+BROKER_REST_S = 2
 
 logger = logging.getLogger(__name__)
 
-
-class _Withdrawn(BaseException):
-    """The job was cancelled or given to another worker. Not an Exception, so that no handler in the work hides it."""
+_broker_failed_at = -float("inf")
 
 
 def enqueue(job: Job) -> None:
     """Wake a worker once the job is committed. If the broker is down, the sweep sends the message later."""
-    transaction.on_commit(lambda: execute.delay(job._meta.label, job.pk), robust=True)
+    transaction.on_commit(lambda: _send(job), robust=True)
 
 
 def cancel(job: Job) -> bool:
@@ -42,105 +43,114 @@ def cancel(job: Job) -> bool:
 @app.task(name="freightcast.execute")
 def execute(label: str, job_id: int) -> None:
     """Claim the job, do it, and publish it. A message that comes twice, or late, finds nothing to claim."""
-    job = apps.get_model(label)._default_manager.filter(pk=job_id, status=Status.QUEUED).first()
-    if job is None or not _rows(job).filter(status=Status.QUEUED, attempts=job.attempts).update(
-        status=Status.RUNNING, attempts=job.attempts + 1, step="Starting", started_at=Now(), heard_at=Now()
-    ):
-        return
-    claim = _rows(job).filter(status=Status.RUNNING, attempts=job.attempts + 1)
+    model = apps.get_model(label)
+    with logging_for(_name(model, job_id)):
+        try:
+            job = model._default_manager.filter(pk=job_id, status=Status.QUEUED).first()
+            if job is not None and _claim(job):
+                _attempt(job)
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("The database failed it; the sweep will retry it: %s", error)
+
+
+def sweep(broker_is_empty: bool = False) -> None:
+    """Recover the jobs whose worker died or whose message was lost. Safe to call from several processes."""
+    for model in apps.get_models():
+        if issubclass(model, Job):
+            _recover_running(model._default_manager.filter(status=Status.RUNNING))
+            _remind_queued(model._default_manager.filter(status=Status.QUEUED), broker_is_empty)
+
+
+def _claim(job: Job) -> bool:
+    unclaimed = _rows(job).filter(status=Status.QUEUED, attempts=job.attempts)
+    start = {"step": "Starting", "started_at": Now(), "heard_at": Now()}
+    return bool(unclaimed.update(status=Status.RUNNING, attempts=job.attempts + 1, **start))
+
+
+def _attempt(job: Job) -> None:
+    claim, started = _rows(job).filter(status=Status.RUNNING, attempts=job.attempts + 1), monotonic()
+    fail = partial(_fail, job, claim)
+    logger.info("Started, attempt %s.", job.attempts + 1)
     try:
-        with _Heartbeat(claim) as heartbeat:
+        with Heartbeat(claim, fail) as heartbeat:
             publish = job.work(heartbeat.report)
             heartbeat.report(0.95, "Storing the results")
+            if connection.connection is not None and not connection.is_usable():
+                # PostgreSQL restarted meanwhile, which need not cost the work that is done.
+                connection.close()
             with transaction.atomic():
                 if not claim.update(status=Status.SUCCEEDED, progress=1, step="", **publish(), finished_at=Now()):
-                    raise _Withdrawn
-    except _Withdrawn:
-        logger.info("%s %s was withdrawn from this worker", label, job_id)
+                    raise Withdrawn
+        logger.info("Succeeded in %.1f s.", monotonic() - started)
+    except Withdrawn:
+        logger.info("Withdrawn from this worker.")
     except FreightcastError as error:
-        _fail(claim, str(error))
+        fail(str(error))
     except MemoryError:
-        _fail(claim, "The worker ran out of memory.")
+        fail("The worker ran out of memory.")
     except (OperationalError, InterfaceError):
-        logger.exception("%s %s lost its database connection; the sweep will retry it", label, job_id)
+        raise
     except Exception as error:
-        logger.exception("%s %s failed", label, job_id)
-        _fail(claim, f"Freightcast met a fault of its own ({type(error).__name__}). The worker's log has the details.")
+        logger.exception("A fault of Freightcast's own.")
+        fail(f"Freightcast met a fault of its own ({type(error).__name__}). The worker's log has the details.")
 
 
-def sweep() -> None:
-    """Recover the jobs whose worker died or whose message was lost. Safe to call from several processes."""
+def _recover_running(running: QuerySet[Job]) -> None:
+    silent = running.filter(heard_at__lt=Now() - timedelta(seconds=settings.JOB_SILENCE_LIMIT_S))
+    late = silent.filter(heard_at__gt=F("started_at") + timedelta(seconds=settings.JOB_TIME_LIMIT_S))
+    spent = silent.filter(attempts__gte=MAX_ATTEMPTS)
+    for job in silent.only("pk"):
+        with logging_for(_name(type(job), job.pk)):
+            _fail(job, late, overtime())
+            _fail(job, spent, f"Its worker stopped, or lost the database, {MAX_ATTEMPTS} times. It may lack memory.")
+            again = {"status": Status.QUEUED, "progress": 0, "reminders": 0, "step": "Its worker stopped; trying again"}
+            if _wake(job, silent.filter(attempts__lt=MAX_ATTEMPTS), **again):
+                logger.warning("Its worker fell silent; queued again.")
+
+
+def _remind_queued(queued: QuerySet[Job], broker_is_empty: bool) -> None:
+    """The wait doubles, since a long queue looks just like a lost message, unless the broker is known to be empty."""
     silence = timedelta(seconds=settings.JOB_SILENCE_LIMIT_S)
-    for model in apps.get_models():
-        if not issubclass(model, Job):
-            continue
-        jobs = model._default_manager
-        silent = jobs.filter(status=Status.RUNNING, heard_at__lt=Now() - silence)
-        _fail(silent.filter(heard_at__gt=F("started_at") + timedelta(seconds=settings.JOB_TIME_LIMIT_S)), _overtime())
-        _fail(
-            silent.filter(attempts__gte=MAX_ATTEMPTS),
-            f"Its worker stopped without a word {MAX_ATTEMPTS} times. It may have run out of memory.",
-        )
-        for job in silent.only("pk"):
-            _wake(job, silent, status=Status.QUEUED, progress=0, reminders=0, step="Its worker stopped; trying again")
-
-        for job in jobs.filter(status=Status.QUEUED).only("reminders"):
-            # The wait doubles, since a long queue looks just like a lost message.
-            overdue = jobs.filter(status=Status.QUEUED, heard_at__lt=Now() - silence * 2**job.reminders)
-            if job.reminders < MAX_REMINDERS:
-                _wake(job, overdue, reminders=job.reminders + 1)
+    waited = Q(heard_at__lt=Now() - silence) if broker_is_empty else Q()
+    for reminders in range(MAX_REMINDERS + 1):
+        waited |= Q(reminders=reminders, heard_at__lt=Now() - silence * 2**reminders)
+    overdue = queued.filter(waited)
+    for job in overdue.only("reminders").order_by("pk"):
+        with logging_for(_name(type(job), job.pk)):
+            if job.reminders < MAX_REMINDERS or broker_is_empty:
+                _wake(job, overdue, reminders=min(job.reminders + 1, MAX_REMINDERS))
             else:
-                _fail(overdue.filter(pk=job.pk), "No worker took it up. Check that a worker is running.")
+                _fail(job, overdue, "No worker took it up. Check that a worker is running.")
+
+
+def _send(job: Job) -> None:
+    global _broker_failed_at
+    # A request that queues many jobs must not wait for a dead broker once for each.
+    if monotonic() > _broker_failed_at + BROKER_REST_S:
+        try:
+            execute.delay(job._meta.label, job.pk)
+        except BrokerError as error:
+            _broker_failed_at = monotonic()
+            with logging_for(_name(type(job), job.pk)):
+                logger.warning("The broker does not answer; the sweep will send it again: %s", error)
+
+
+def _name(model: type[Job], job_id: int) -> str:
+    return f"{model._meta.verbose_name} {job_id}"
 
 
 def _rows(job: Job) -> QuerySet[Job]:
     return type(job)._default_manager.filter(pk=job.pk)
 
 
-def _wake(job: Job, still: QuerySet[Job], **fields: Any) -> None:
-    if still.filter(pk=job.pk).update(heard_at=Now(), **fields):
+def _wake(job: Job, still: QuerySet[Job], **fields: Any) -> bool:
+    if woken := still.filter(pk=job.pk).update(heard_at=Now(), **fields):
         enqueue(job)
+    return bool(woken)
 
 
-def _fail(jobs: QuerySet[Job], reason: str) -> None:
-    jobs.update(status=Status.FAILED, error=reason, step="", finished_at=Now())
-
-
-def _overtime() -> str:
-    return f"It was stopped at the time limit of {settings.JOB_TIME_LIMIT_S:g} s."
-
-
-class _Heartbeat:
-    """Writes progress from a thread of its own, so that a long step never looks like a dead worker."""
-
-    def __init__(self, claim: QuerySet[Job]) -> None:
-        self._claim = claim
-        self._latest = (0.0, "Starting")
-        self._deadline = monotonic() + settings.JOB_TIME_LIMIT_S
-        self._finished, self._withdrawn = threading.Event(), threading.Event()
-        self._thread = threading.Thread(target=self._beat, daemon=True)
-
-    def __enter__(self) -> "_Heartbeat":
-        self._thread.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._finished.set()
-        self._thread.join()
-
-    def report(self, fraction: float, step: str) -> None:
-        if self._withdrawn.is_set():
-            raise _Withdrawn
-        if monotonic() > self._deadline:
-            raise FreightcastError(_overtime())
-        self._latest = (max(fraction, self._latest[0]), step)
-
-    def _beat(self) -> None:
-        while not self._finished.wait(HEARTBEAT_S):
-            fraction, step = self._latest
-            try:
-                if not self._claim.update(progress=fraction, step=step, heard_at=Now()):
-                    self._withdrawn.set()
-            except (DatabaseError, InterfaceError):
-                connection.close()
-        connection.close()
+def _fail(job: Job, still: QuerySet[Job], reason: str) -> None:
+    # The reason may quote a damaged file, and PostgreSQL takes no NUL.
+    reason = reason.replace("\0", "\N{REPLACEMENT CHARACTER}")
+    if still.filter(pk=job.pk).update(status=Status.FAILED, error=reason, step="", finished_at=Now()):
+        logger.warning("Failed: %s", reason)

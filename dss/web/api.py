@@ -8,7 +8,7 @@ from django.http import FileResponse
 from django.utils.text import slugify
 from drf_spectacular.utils import extend_schema_field
 from pydantic import BaseModel
-from rest_framework import serializers, views
+from rest_framework import exceptions, serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.renderers import BaseRenderer
@@ -18,6 +18,7 @@ from rest_framework.response import Response
 from dss.formats.study.edits import ClashError
 from dss.formats.study.revision import MisfitError
 from dss.web.errors import ConflictError
+from dss.web.rates import api_allowance
 from models_core.errors import InputError, Problem
 
 LARGEST_ID = 2**63 - 1
@@ -78,6 +79,10 @@ def json_object(request: Request) -> dict[str, Any]:
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, exceptions.NotAuthenticated | exceptions.AuthenticationFailed):
+        # These are raised before any throttle is asked.
+        wait_s = api_allowance(context["request"]).spend()
+        error = exceptions.Throttled(wait_s) if wait_s else error
     if isinstance(error, serializers.ValidationError) and isinstance(error.detail, dict):
         error = InputError(*(Problem(f"{key}: {_flatten(faults)}") for key, faults in error.detail.items()))
     if isinstance(error, InputError):

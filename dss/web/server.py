@@ -1,14 +1,23 @@
-"""The web server that `freightcast up` runs."""
+"""The web server of `freightcast web` and `freightcast up`."""
 
 import socket
-from typing import Any
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 from waitress import create_server
 from waitress.channel import HTTPChannel
 
 from dss.formats import limits
+from dss.web.uploads import ROOM_FOR_THE_FORM
 
-ROOM_FOR_THE_FORM = 2**20
+THREADS = 8
+# A browser keeps up to six open. Waitress stops accepting at its own default of 100.
+CONNECTIONS = 1000
+GRACE_S = 5
 
 
 class _Channel(HTTPChannel):  # type: ignore[misc]
@@ -18,8 +27,29 @@ class _Channel(HTTPChannel):  # type: ignore[misc]
             super().send_continue()
 
 
-def make_server(application: Any, listener: socket.socket) -> Any:
-    largest = limits.MAX_UPLOAD_BYTES + ROOM_FOR_THE_FORM
-    server = create_server(application, sockets=[listener], threads=8, max_request_body_size=largest)
+@contextmanager
+def serving(listener: socket.socket) -> Iterator[None]:
+    """Serve from other threads. At the end, the requests under way get a moment to finish."""
+    # Counted from the right, the addresses are those that our own proxies wrote; a client can add only to the left.
+    behind_proxies = {
+        "trusted_proxy": "*",
+        "trusted_proxy_count": settings.PROXIES,
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+    }
+    server = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=THREADS,
+        connection_limit=CONNECTIONS,
+        asyncore_use_poll=True,
+        max_request_body_size=limits.MAX_UPLOAD_BYTES + ROOM_FOR_THE_FORM,
+        **(behind_proxies if settings.PROXIES else {}),
+    )
     server.channel_class = _Channel
-    return server
+    # Importing the views now makes the first page as quick as the rest.
+    reverse("studies")
+    threading.Thread(target=server.run, daemon=True).start()
+    try:
+        yield
+    finally:
+        server.task_dispatcher.shutdown(timeout=GRACE_S)

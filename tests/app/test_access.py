@@ -9,6 +9,7 @@ from django.urls import URLResolver, get_resolver
 
 from computations.services import start_computation
 from dss.accounts import services
+from dss.accounts.administration import change_user
 from dss.accounts.models import ApiToken
 from dss.accounts.services import ensure_user, issue_token, sign_in_path
 from dss.formats.study.correspondences import built_in_recodings
@@ -65,6 +66,7 @@ def addresses(run, owner, scaling):  # noqa: F811
         "runs": run.pk,
         "link-queries": run.link_queries.create(study=study, links=["a"], base_users=run.od, users=run.od).pk,
         "computations": worked(start_computation(study, scaling, {}, owner)).pk,
+        "users": owner.pk,
         "tokens": issue_token(owner, "private")[0].pk,
     }
     words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "table": "flows"}
@@ -126,8 +128,11 @@ def test_a_stranger_gets_in_nowhere(addresses):
 def test_to_a_non_member_a_study_does_not_exist(addresses, run):
     clients = clients_of(ensure_user("outsider"))
     before = everything_stored()
-    for address in filter(addresses.get, addresses):
-        assert answers(clients, address) <= {404, 405}, address
+    for address in addresses:
+        if "/users/" in address and "/link-queries/" not in address:
+            assert answers(clients, address) <= {403, 405}, address
+        elif addresses[address]:
+            assert answers(clients, address) <= {404, 405}, address
     api = clients[1]
     assert {api.get(f"/api/v1/{name}/").json()["count"] for name in LISTS} == {0}
     assert adding_data(api, run.study_id) == {404}
@@ -151,7 +156,7 @@ def test_a_viewer_reads_and_changes_nothing(addresses, run):
 
 
 def test_the_owner_can_open_every_route(addresses, owner):
-    clients = clients_of(owner)
+    clients = clients_of(change_user(owner, is_staff=True))
     for address in addresses:
         # These flows are no document, and this study has no network.
         unfit = address.startswith("/api/") and address.endswith(("/document/", "/network/", "/traffic/"))
