@@ -23,7 +23,6 @@ KEPT_FOR = timedelta(days=7)
 @transaction.atomic
 def start_upload(study: Study, file: "UploadedFile[Any]", plan: Plan, user: User) -> Upload:
     """Keep the file, and have a worker check it. Nothing in the study changes yet."""
-    discard_abandoned()
     upload = study.uploads.create(file=keep_file(file, study), file_name=file.name or "upload", plan=plan.to_record())
     lifecycle.enqueue(UploadJob.objects.create(upload=upload, created_by=user))
     return upload
@@ -67,7 +66,6 @@ def discard_upload(upload: Upload | StudyUpload) -> None:
 
 @transaction.atomic
 def start_study_upload(file: "UploadedFile[Any]", owner: User) -> StudyUpload:
-    discard_abandoned()
     job = owner.study_uploads.create(file=keep_file(file, None), file_name=file.name or "study.zip")
     lifecycle.enqueue(job)
     return job

@@ -12,7 +12,7 @@ from dss.datasets.pages.forms import needs_context
 from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.formats.study.folder import read_study_zip
 from dss.jobs.models import Status
-from dss.uploads.services import discard_abandoned, start_study_upload
+from dss.uploads.services import start_study_upload
 from dss.web import charts
 from dss.web.forms import PlainForm, SchemaForm
 from dss.web.numbers import quantity, scale_for
@@ -51,7 +51,6 @@ def studies(request: HttpRequest) -> HttpResponse:
         else:
             messages.success(request, "The study is loaded.")
             return redirect("study", study.slug)
-    discard_abandoned()
     mine = visible(request, Study.objects.annotate(scenario_count=Count("scenarios", distinct=True))).order_by("-id")
     context = {"studies": mine, "form": form, "new_form": new_form, "loading": user.study_uploads.filter(study=None)}
     return render(request, "studies/list.html", context)
