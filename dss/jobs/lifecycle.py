@@ -49,6 +49,7 @@ def execute(label: str, job_id: int) -> None:
             job = model._default_manager.filter(pk=job_id, status=Status.QUEUED).first()
             if job is not None and _claim(job):
                 _attempt(job)
+                model.follow_up()
         except (OperationalError, InterfaceError) as error:
             logger.warning("The database failed it; the sweep will retry it: %s", error)
 
@@ -59,6 +60,7 @@ def sweep(broker_is_empty: bool = False) -> None:
         if issubclass(model, Job):
             _recover_running(model._default_manager.filter(status=Status.RUNNING))
             _remind_queued(model._default_manager.filter(status=Status.QUEUED), broker_is_empty)
+            model.follow_up()
 
 
 def _claim(job: Job) -> bool:

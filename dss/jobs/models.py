@@ -45,3 +45,7 @@ class Job(models.Model):
     def work(self, progress: Progress) -> Publish:
         """Compute, writing nothing that a user can see."""
         raise NotImplementedError
+
+    @classmethod
+    def follow_up(cls) -> None:
+        """Queue whatever waits for jobs of this kind. Called after each attempt, and by every sweep."""

@@ -23,7 +23,7 @@ class Sweeper:
         self._had_database = True
 
     def take_turn(self) -> bool:
-        """False if the database did not answer."""
+        """False if it failed, or the database did not answer."""
         try:
             if self._had_database:
                 sweep(broker_is_empty())
@@ -37,6 +37,9 @@ class Sweeper:
                 logger.warning("The sweep could not reach the database: %s", error)
             self._had_database = False
             connection.close()
+        except Exception:
+            logger.exception("The sweep failed")
+            return False
         return self._had_database
 
     def _keep_house(self) -> None:
