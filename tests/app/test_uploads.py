@@ -9,6 +9,7 @@ from django.utils import timezone
 import freightcast
 from dss.formats import limits
 from dss.jobs.lifecycle import execute
+from dss.jobs.sweeper import Sweeper
 from dss.uploads import files, working
 from dss.uploads.models import FilePart, StoredFile, StudyUpload, Upload, UploadJob
 from dss.zoning.models import Study
@@ -160,10 +161,10 @@ def test_a_cancelled_or_superseded_reading_leaves_nothing(api, browser, study):
     assert (api.delete(address).status_code, FilePart.objects.count()) == (204, 0)
 
 
-def test_files_do_not_outlast_a_week_or_their_study(api, browser, study):
+def test_files_do_not_outlast_a_week_or_their_study(api, study):
     old, _ = checked(api, study.pk, GDP), checked(api, study.pk, GDP)
     UploadJob.objects.filter(upload=old["id"]).update(created_at=timezone.now() - timedelta(days=8))
-    browser.get("/")
+    Sweeper().take_turn()
     assert (Upload.objects.count(), StoredFile.objects.count()) == (1, 1)
     assert (api.delete(f"/api/v1/studies/{study.pk}/").status_code, FilePart.objects.count()) == (204, 0)
 
