@@ -13,6 +13,7 @@ from models_core.study import Study
 Options = TypeVar("Options", bound=Schema)
 Json = dict[str, Any]
 """Plain values, with None for NaN. PostgreSQL does not keep the order of keys."""
+Shown = Literal["open", "folded", "file"]
 Choices = Mapping[str, Sequence[tuple[str, Any]]]
 
 
@@ -38,12 +39,13 @@ class Case:
 
 @dataclass(frozen=True)
 class Column:
-    """`name` heads it in files and over REST, and `title` on a page. A signed number is shown with its + too."""
+    """`name` heads it in files and over REST, and `title` on a page. A signed number is shown with its + too,
+    an exact one with all its digits, and one with decimals to two places."""
 
     name: str
     title: str
     unit: str = ""
-    style: Literal["text", "number", "signed"] = "number"
+    style: Literal["text", "number", "signed", "exact", "decimals"] = "number"
 
     @property
     def heading(self) -> str:
@@ -58,7 +60,8 @@ def text(name: str, title: str) -> Column:
 class Table:
     """`name` is that of its file. None or NaN is "not known", and "" an empty cell.
 
-    On a page a table is `open`, `folded` until it is asked for, or only a `file` to download.
+    On a page a table is `open`, `folded` until it is asked for, or only a `file` to download. The cells
+    in `marked`, by row and column, are shown with a warning sign.
     """
 
     name: str
@@ -66,7 +69,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     note: str = ""
-    shown: Literal["open", "folded", "file"] = "open"
+    shown: Shown = "open"
+    marked: Sequence[Sequence[int]] = ()
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,10 @@ def cell_text(value: Any, style: str) -> str:
         return "not known"
     if style == "text" or isinstance(value, str):
         return str(value)
+    if style == "exact":
+        return f"{value:.12g}"
+    if style == "decimals":
+        return f"{round(value, 2) + 0.0:.2f}".replace("-", numbers.MINUS)
     # What is this small is rounding noise, whatever its unit.
     value = 0 if abs(value) < 5e-7 else value
     return numbers.signed(numbers.quantity(value, ""), value) if style == "signed" else numbers.quantity(value, "")
@@ -73,7 +77,10 @@ def _laid_out(table: Table) -> dict[str, Any]:
     def cells(row: Sequence[Any]) -> list[tuple[str, Column]]:
         return [(cell_text(value, column.style), column) for value, column in zip(row, table.columns, strict=True)]
 
-    return {"table": table, "rows": [cells(row) for row in table.rows[:ROWS_SHOWN]]}
+    rows = [cells(row) for row in table.rows[:ROWS_SHOWN]]
+    for row, at in (cell for cell in table.marked if cell[0] < ROWS_SHOWN):
+        rows[row][at] = f"\N{WARNING SIGN} {rows[row][at][0]}", table.columns[at]
+    return {"table": table, "rows": rows}
 
 
 def _sheets(conclusion: Conclusion) -> dict[str, reports.Table]:

@@ -13,6 +13,7 @@ from dss.web.charts import _LAYOUT, FALL_TO_RISE, SPARE_COLOURS, Figure, plain
 FALL, RISE, TOTAL, MARK = FALL_TO_RISE[0][1], FALL_TO_RISE[-1][1], "#0B3C5D", "#A4262C"
 GRID = {"gridcolor": "#E6EAEE", "zerolinecolor": "#8997A3", "fixedrange": True, "automargin": True}
 LEGEND = {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False}
+DOTTED = {"type": "line", "line": {"color": MARK, "dash": "dot"}}
 Values = Sequence[float] | np.ndarray[Any, Any]
 
 
@@ -49,7 +50,12 @@ def bars(labels: Sequence[str], series: Mapping[str, Values], unit: str, stacked
 
 
 def curves(
-    x: Values, series: Mapping[str, Values], x_title: str, unit: str, colours: Mapping[str, str] | None = None
+    x: Values,
+    series: Mapping[str, Values],
+    x_title: str,
+    unit: str,
+    colours: Mapping[str, str] | None = None,
+    goal: float | None = None,
 ) -> Figure:
     """A line for each series, broken where a value is NaN."""
     divisor, unit = _scaled([value for values in series.values() for value in values], unit)
@@ -59,7 +65,10 @@ def curves(
         | {"hovertemplate": "%{x}: %{y:,.3r}", "marker": {"size": 6 if len(x) < 30 else 3}}
         for (name, values), colour in zip(series.items(), _colours(), strict=False)
     ]
-    return {"data": traces, "layout": _plane(x_title, unit) | {"showlegend": len(series) > 1}}
+    layout = _plane(x_title, unit) | {"showlegend": len(series) > 1}
+    if goal is not None:
+        layout["shapes"] = [DOTTED | {"x0": 0, "x1": 1, "xref": "paper", "y0": goal / divisor, "y1": goal / divisor}]
+    return {"data": traces, "layout": layout}
 
 
 def histogram(values: Values, marks: Mapping[str, float], unit: str) -> Figure:
@@ -67,7 +76,7 @@ def histogram(values: Values, marks: Mapping[str, float], unit: str) -> Figure:
     trace = {"type": "histogram", "x": np.array(values) / divisor, "marker": {"color": "#6BA3C8"}, "nbinsx": 30}
     layout = _plane(unit, "Draws") | {"bargap": 0.05, "height": 320}
     lines = [{"x0": at / divisor, "x1": at / divisor, "y0": 0, "y1": 1, "yref": "paper"} for at in marks.values()]
-    layout["shapes"] = [{"type": "line", "line": {"color": MARK, "dash": "dot"}} | line for line in lines]
+    layout["shapes"] = [DOTTED | line for line in lines]
     layout["annotations"] = [
         {"text": plain(label), "x": at / divisor, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
         for label, at in marks.items()

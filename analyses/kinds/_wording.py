@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from analyses.kind import Choices, Column, Json, text
+from analyses.kind import Choices, Column, Json, Table, text
 from dss.web import numbers
 from models_core.analysis.headline_figures import Figure, change_in, figure_named, figures_of
 from models_core.errors import InputError
@@ -77,3 +77,18 @@ def movement(figure: Figure, base: float, change: float) -> str:
     size = numbers.quantity(abs(change), figure.unit)
     share = f" ({numbers.percent_size(100 * change / base)})" if relative(figure, base) else ""
     return f"{'rises' if change > 0 else 'falls'} by {size}{share}"
+
+
+def base_and_scenario(name: str, title: str, summary: Json, figures: Sequence[Figure]) -> Table:
+    changes = [Column("change", "Change", style="signed"), Column("change_percent", "Change", "%", "signed")]
+    rows = []
+    for figure in figures:
+        old, new, change = *(summary[case][figure.name] for case in CASES), change_in(summary, figure.name)
+        rows.append([figure.heading, figure.unit, old, new, change, percent(figure, old or 0, change)])
+    return Table(name, title, [*FIGURE_COLUMNS, BASE_COLUMN, Column("scenario", "Scenario"), *changes], rows)
+
+
+def without_consolidation(scenario: Scenario) -> list[str]:
+    """A consolidated load mixes flows, so it cannot be added up by groups of them."""
+    warning = "Figures for groups of flows leave out the scenario's consolidation, whose loads mix the groups."
+    return [warning] if getattr(scenario, "consolidation", None) else []

@@ -1,0 +1,95 @@
+"""A response curve: one lever at evenly spaced levels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from analyses.kind import Case, Chart, Choices, Conclusion, Kind, Question, warnings_of
+from analyses.kinds import _charts as charts
+from analyses.kinds import _levers as levers
+from analyses.kinds import _wording as wording
+from dss.web.charts import mode_colours
+from models_core.analysis.headline_figures import change_in, figure_named
+from models_core.analysis.levers import all_levers, check_range, lever_named
+from models_core.errors import InputError
+from models_core.scenario import Scenario
+from models_core.schema import Code
+from models_core.study import Study
+
+MAX_LEVELS = 101
+
+
+class Options(levers.Span):
+    levels: int = Field(9, ge=2, le=MAX_LEVELS, title="Number of levels", description="Both ends included.")
+    figure: Code | None = wording.figure_option()
+
+
+def plan(question: Question[Options], ended: Sequence[Case]) -> list[Case]:
+    if ended:
+        return []
+    study, scenario, options = question.study, question.scenario, question.options
+    lever = lever_named(all_levers(study, scenario), options.lever)
+    check_range(study, scenario, lever, options.low, options.high)
+    if options.figure:
+        figure_named(study, options.figure)
+    levels = np.round(np.linspace(options.low, options.high, options.levels), 12) + 0.0
+    return [levers.at_level(lever.name, float(levers.level_text(level))) for level in levels]
+
+
+def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
+    study, done = question.study, levers.tried(cases)
+    if len(done) < 2:
+        raise InputError("a curve needs two levels that can be run")
+    lever, summaries = all_levers(study, question.scenario)[question.options.lever], [c.summary for c in done]
+    figure = wording.followed(study, question.options.figure, summaries)
+    levels = [levers.level_of(case) for case in cases]
+
+    def curve(name: str, in_percent: bool = False) -> list[float]:
+        scales = [100 / (case.summary["base"][name] or np.nan) if in_percent and case.summary else 1 for case in cases]
+        return [np.nan if c.error else change_in(c.summary, name) * by for c, by in zip(cases, scales, strict=True)]
+
+    changes = np.array([change_in(summary, figure.name) for summary in summaries])
+    ends = [f"{levers.shift_in(case, figure)} at {levers.level_text(levers.level_of(case))}" for case in done]
+    headline = f"{lever.title} takes {figure.title} from {ends[0]} to {ends[-1]}, against the base."
+    if np.ptp(changes) <= 1e-9 * np.abs(changes).max():
+        headline = (
+            f"{lever.title} makes no difference to {figure.title}: {levers.shift_in(done[0], figure)} throughout."
+        )
+    for word, at in (("peaks", changes.argmax()), ("is lowest", changes.argmin())):
+        if np.abs(changes[at] - changes[[0, -1]]).min() > 1e-6 * np.abs(changes).max():
+            headline += f" On the way it {word}, with {ends[at]}."
+    moving = [mode for mode in study.modes if summaries[0]["base"][f"tonne_km.{mode}"]]
+    by_mode = {mode: curve(f"tonne_km.{mode}", in_percent=True) for mode in moving}
+    followed = charts.curves(levels, {figure.heading: curve(figure.name)}, lever.title, f"Change ({figure.unit})")
+    traffic = charts.curves(levels, by_mode, lever.title, "Change in tonne-km (%)", mode_colours(study.modes))
+    return Conclusion(
+        headline,
+        {"lever": lever.name, "figure": figure.name, "levels": levels, "changes": curve(figure.name)},
+        [Chart(f"The response of {figure.title}", followed), Chart("The response of each mode", traffic)],
+        [levers.changes_by_level("sweep", "Every level", done, wording.in_use(study, summaries, figure))],
+        [
+            f"The scenario, in which the lever is at {lever.present:g}, was run at {len(cases)} evenly spaced levels, "
+            "with all else as it is. The lines join the levels; nothing between them was run.",
+            *[levers.SHARES_ARE_HELD] * lever.name.startswith("choice."),
+        ],
+        warnings_of(done),
+    )
+
+
+def choices(study: Study, scenario: Scenario) -> Choices:
+    return {**levers.lever_choices(all_levers(study, scenario)), **wording.figure_choices(study, scenario)}
+
+
+KIND = Kind(
+    title="Sweep",
+    summary="What if it were more, or less? Draws the response to one lever or coefficient over a range.",
+    options=Options,
+    plan=plan,
+    measure=levers.measure,
+    conclude=conclude,
+    if_cases_fail="The curves have gaps at those levels.",
+    missing_inputs=wording.needs_changes,
+    choices=choices,
+    suggestions=lambda study, scenario: levers.first_span(all_levers(study, scenario)),
+)

@@ -1,0 +1,78 @@
+"""A scenario in a future year, against a reference with the same growth; and what a stream of money is worth today."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from models_core.analysis.headline_figures import summarise_run
+from models_core.analysis.variants import varied
+from models_core.arrays import Floats, Ints
+from models_core.changes import BaseChange
+from models_core.changes.economy import IndicatorChange
+from models_core.choice.coefficients import TRAITS
+from models_core.matrix import Block
+from models_core.monitor import Progress, within
+from models_core.pipeline import run_scenario
+from models_core.results import Base
+from models_core.scenario import Scenario
+from models_core.study import Study
+
+RATES_SEARCHED = (-0.99, 10.0)
+
+
+def is_background(change: BaseChange) -> bool:
+    """Growth and trade policy, whose own gains shippers' benefit does not hold. Access to a mode is transport."""
+    is_access = isinstance(change, IndicatorChange) and change.indicator.lower() in TRAITS
+    return change.heading == IndicatorChange.heading and not is_access
+
+
+def summarise_year(
+    study: Study, scenario: Scenario, growth: list[BaseChange], base: Base, progress: Progress
+) -> dict[str, Any]:
+    """As `summarise_run`, with the reference of that year, under `growth`, as its base.
+
+    The scenario's changes to transport pivot on the reference's flows, so their benefit is counted on that year's
+    tonnes, and holds nothing of growth itself.
+    """
+    unchanged = Scenario(trade_model=scenario.trade_model, parameters=scenario.parameters)
+    reference = unchanged.model_copy(update={"changes": growth})
+    warnings: list[str] = []
+    if growth:
+        result = run_scenario(study, reference, base, within(progress, 0, 0.3), summary_only=True)
+        factors, warnings = reference.conditions(study).growth, list(result.warnings)
+        study = varied(
+            study,
+            flows=replace(study.flows, blocks=tuple(map(_grown, study.flows.blocks, result.scenario.pc.blocks))),
+            indicators={name: values * factors.get(name, 1) for name, values in study.indicators.items()},
+        )
+        outcome = run_scenario(study, unchanged, base, within(progress, 0.3, 0.5), summary_only=True).scenario
+        base = replace(base, outcome=outcome)
+    transport = scenario.model_copy(update={"changes": [c for c in scenario.changes if not is_background(c)]})
+    summary = summarise_run(study, transport, base, within(progress, 0.5, 1))
+    return summary | {"warnings": list(dict.fromkeys([*warnings, *summary["warnings"]]))}
+
+
+def _grown(flows: Block, trade: Block) -> Block:
+    before = flows.values.sum(axis=1, keepdims=True)
+    after = trade.at(flows.pairs, 0.0)
+    return Block(flows.pairs, flows.values * np.divide(after, before, out=np.zeros_like(after), where=before > 0))
+
+
+def discount_factors(years: Ints, base_year: int, rate: float) -> Floats:
+    """1 / (1 + r)^(year - base year)."""
+    return (1 + rate) ** -(years - base_year).astype(float)
+
+
+def internal_rate(net: Floats) -> float | None:
+    """The rate at which yearly amounts are worth nothing. None unless they turn once, from paying to earning."""
+    from scipy.optimize import brentq
+
+    signs = np.sign(net[net != 0])
+    if np.count_nonzero(np.diff(signs)) != 1 or signs[0] > 0:
+        return None
+
+    def worth(rate: float) -> float:
+        return float(net @ discount_factors(np.arange(len(net)), 0, rate))
+
+    return float(brentq(worth, *RATES_SEARCHED)) if worth(RATES_SEARCHED[0]) > 0 > worth(RATES_SEARCHED[1]) else None

@@ -1,0 +1,133 @@
+"""Estimated coefficients, their covariance, and a study in which they are off by given errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import isclose
+
+import numpy as np
+import pandas as pd
+
+from models_core.analysis.draws import covariance_root
+from models_core.analysis.variants import GRAVITY_COLUMNS, datasets_in_use, varied
+from models_core.arrays import Floats
+from models_core.choice.coefficients import TERMS, ChoiceCoefficients
+from models_core.errors import InputError, listing
+from models_core.scenario import Scenario
+from models_core.study import Study
+from models_core.trade.pivot_gravity import DUMMIES
+
+# A table that was saved and read again has lost a few digits.
+UNEDITED = 1e-4
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """`name` is a column of the dataset, or column:mode for the row of one mode."""
+
+    dataset: str
+    commodity: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.dataset} {self.name} of {self.commodity}"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Those that bear on a scenario. `root` times independent standard normals gives their errors."""
+
+    coefficients: tuple[Coefficient, ...]
+    root: Floats
+    warnings: tuple[str, ...]
+
+
+def estimates_for(study: Study, scenario: Scenario) -> Estimates:
+    """A coefficient that was edited after its estimation is no longer the one that the covariance describes."""
+    from scipy.linalg import block_diag
+
+    table, idle = study.tables.get("covariance"), _idle_gravity_columns(study, scenario)
+    kept, roots, edited, unknown = list[Coefficient](), [np.zeros((0, 0))], list[str](), list[str]()
+    used = [] if table is None else table[table["dataset"].isin(datasets_in_use(study, scenario))]
+    for (dataset, commodity), rows in used.groupby(["dataset", "commodity"]) if len(used) else ():
+        names = []
+        for name, estimate in rows[rows["first"] == rows["second"]][["first", "first_estimate"]].to_numpy():
+            coefficient = Coefficient(dataset, commodity, name)
+            if dataset == "gravity" and name in idle:
+                continue
+            if not (values := _values(study, coefficient)):
+                unknown.append(str(coefficient))
+            elif not all(isclose(value, estimate, rel_tol=UNEDITED, abs_tol=1e-12) for value in values):
+                edited.append(str(coefficient))
+            else:
+                names.append(name)
+        if names:
+            try:
+                roots.append(covariance_root(_matrix(rows, names)))
+            except InputError as error:
+                raise InputError(f"the covariance table, for {dataset} of commodity {commodity}: {error}") from None
+            kept += [Coefficient(dataset, commodity, name) for name in names]
+    reasons = {"have been edited since they were estimated": edited, "are not ones that can be drawn": unknown}
+    warnings = tuple(
+        f"These coefficients {reason}, so they are held, and the intervals are too narrow: {listing(names)}."
+        for reason, names in reasons.items()
+        if names
+    )
+    return Estimates(tuple(kept), block_diag(*roots), warnings)
+
+
+def with_errors(study: Study, coefficients: Sequence[Coefficient], errors: Sequence[float]) -> Study:
+    terms = None if study.choice is None else study.choice.terms.copy()
+    rows = {"gravity": dict(study.gravity), "structural_gravity": dict(study.structural_gravity)}
+    for coefficient, error in zip(coefficients, errors, strict=True):
+        if coefficient.dataset == "choice":
+            assert terms is not None
+            terms[_choice_cells(study, coefficient)] += error
+            continue
+        own, name = rows[coefficient.dataset], coefficient.name
+        row = own[coefficient.commodity]  # type: ignore[index]
+        if name in DUMMIES:
+            moved = replace(row, dummies={**row.dummies, name: row.dummies[name] + error})
+        else:
+            moved = replace(row, **{name: getattr(row, name) + error})
+        if name == "sigma" and moved.sigma <= 1:
+            raise InputError(f"sigma of commodity {coefficient.commodity} was drawn at {moved.sigma:.3g}, not above 1")
+        own[coefficient.commodity] = moved  # type: ignore[index]
+    drawn_choice = terms is not None and any(each.dataset == "choice" for each in coefficients)
+    return varied(study, **rows, choice=ChoiceCoefficients(terms) if drawn_choice else study.choice)
+
+
+def _idle_gravity_columns(study: Study, scenario: Scenario) -> set[str]:
+    """Leaving these out changes no result, and keeps the draws few enough to be ranked."""
+    conditions = scenario.conditions(study)
+    idle = set(DUMMIES).difference(conditions.dummy_changes)
+    return idle if conditions.growth else idle.union(GRAVITY_COLUMNS["gravity.gdp"])
+
+
+def _matrix(rows: pd.DataFrame, names: list[str]) -> Floats:
+    """A pair may be given either way round, or both; one that is absent has no covariance."""
+    given = rows.pivot(index="first", columns="second", values="covariance").reindex(index=names, columns=names)
+    matrix = given.fillna(given.T).fillna(0).to_numpy()
+    if not np.allclose(matrix, matrix.T, rtol=UNEDITED, atol=0):
+        raise InputError("a pair has two different covariances")
+    return matrix
+
+
+def _choice_cells(study: Study, coefficient: Coefficient) -> tuple[int, int, int | slice]:
+    term, _, chain = coefficient.name.partition(":")
+    chains = study.chains.index(chain) if chain else slice(None)
+    return TERMS.index(term), study.commodities.index(coefficient.commodity), chains
+
+
+def _values(study: Study, coefficient: Coefficient) -> list[float]:
+    """What the study has for it now; nothing if it has no such coefficient."""
+    if coefficient.dataset == "choice" and study.choice is not None:
+        try:
+            values = np.atleast_1d(study.choice.terms[_choice_cells(study, coefficient)])
+        except ValueError:
+            return []
+        return values[~np.isnan(values)].tolist()
+    if coefficient.dataset not in ("gravity", "structural_gravity"):
+        return []
+    row = getattr(study, coefficient.dataset).get(coefficient.commodity)
+    value = ({} if row is None else {**vars(row), **getattr(row, "dummies", {})}).get(coefficient.name)
+    return [value] if isinstance(value, float) else []

@@ -1,0 +1,74 @@
+"""The numbers that an analysis can move: those in a scenario, and factors on a study's coefficients."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from models_core.analysis.variants import FACTORS, check_factor, factors_in_use
+from models_core.errors import InputError, Problem, unknown
+from models_core.parameters import DEFAULT_PARAMETERS
+from models_core.scenario import Scenario
+from models_core.schema import Schema
+from models_core.study import Study
+
+
+@dataclass(frozen=True)
+class Lever:
+    """`name` is change.N.FIELD, SECTION.FIELD for the scenario's other numbers, or that of a factor."""
+
+    name: str
+    title: str
+    present: float
+
+
+def scenario_levers(study: Study, scenario: Scenario) -> dict[str, Lever]:
+    def numbers_in(schema: Schema, prefix: str, where: str) -> Iterator[Lever]:
+        for field, value in schema:
+            if isinstance(value, float):
+                title = type(schema).model_fields[field].title or field
+                yield Lever(f"{prefix}.{field}", f"{title}{where}", value)
+
+    levers: list[Lever] = []
+    for number, change in enumerate(scenario.changes, start=1):
+        levers += numbers_in(change, f"change.{number}", f" in change {number} ({change.title.lower()})")
+    parameters = scenario.parameters.over(study.settings.parameters).over(DEFAULT_PARAMETERS)
+    for section, value in (dict(scenario) | {"parameters": parameters}).items():
+        if isinstance(value, Schema):
+            levers += numbers_in(value, section, "")
+    if not study.flows.modes:
+        levers = [lever for lever in levers if lever.name != "parameters.modelled_share_weight"]
+    return {lever.name: lever for lever in levers}
+
+
+def all_levers(study: Study, scenario: Scenario) -> dict[str, Lever]:
+    factors = {name: Lever(name, f"Factor on {FACTORS[name]}", 1.0) for name in factors_in_use(study, scenario)}
+    return scenario_levers(study, scenario) | factors
+
+
+def lever_named(levers: Mapping[str, Lever], name: str) -> Lever:
+    if name not in levers:
+        raise InputError(Problem(f"lever: {unknown('lever', name, levers)}", path=("lever",)))
+    return levers[name]
+
+
+def with_levels(scenario: Scenario, levels: Mapping[str, float]) -> Scenario:
+    """Factors are passed over: they belong to the study. Raises an InputError for a level that its field refuses."""
+    record = scenario.to_record()
+    for name, level in levels.items():
+        if name in FACTORS:
+            continue
+        section, *number, field = name.split(".")
+        holder: dict[str, Any] = record["changes"][int(number[0]) - 1] if number else record[section]
+        holder[field] = float(level)
+    return Scenario.parse(record)
+
+
+def check_range(study: Study, scenario: Scenario, lever: Lever, low: float, high: float) -> None:
+    for level in (low, high):
+        try:
+            if lever.name in FACTORS:
+                check_factor(lever.name, level)
+            else:
+                with_levels(scenario, {lever.name: level}).runnable_conditions(study)
+        except InputError as error:
+            raise InputError(f"{lever.title} cannot be {level:g}: {error}") from None

@@ -1,0 +1,128 @@
+"""A study with other coefficients or flows, and a base of its own that keeps what it can of the first one's."""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from models_core.arrays import Floats
+from models_core.choice.calibration import calibrate_constants
+from models_core.choice.coefficients import TERMS, ChoiceCoefficients
+from models_core.choice.cost_time import CostTimeLogit
+from models_core.choice.logit import utilities_behind
+from models_core.choice.models import CHOICE_MODELS
+from models_core.errors import InputError
+from models_core.matrix import Block
+from models_core.mode_split import base_service
+from models_core.pipeline import compute_base
+from models_core.results import Base
+from models_core.scenario import Scenario
+from models_core.study import Study
+
+FACTORS = {
+    "choice.cost": "the cost coefficients of mode choice",
+    "choice.time": "the time coefficients of mode choice",
+    "gravity.logsum": "the response of trade to transport (gamma)",
+    "gravity.gdp": "the GDP elasticities of trade",
+    "structural_gravity.sigma": "the trade elasticity (sigma less 1)",
+    "vehicles.co2e_g_per_tkm": "every mode's CO2e per tonne-km",
+    "vehicles.external_per_tkm": "every mode's external cost per tonne-km",
+}
+GRAVITY_COLUMNS = {
+    "gravity.logsum": ("logsum", "logsum_elasticity"),
+    "gravity.gdp": ("origin_gdp", "destination_gdp", "origin_gdp_per_head", "destination_gdp_per_head"),
+}
+MAX_FACTOR = 100
+FLOWS_TO_HOLD_SHARES_ON = 1000
+
+
+def datasets_in_use(study: Study, scenario: Scenario) -> set[str]:
+    by_model = {"pivot_gravity": "gravity", "structural_gravity": "structural_gravity"}
+    choice = {"choice", "nests"} if study.settings.choice_model == "logit" else set()
+    return {"vehicles", by_model.get(scenario.trade_model, scenario.trade_model), *choice}
+
+
+def factors_in_use(study: Study, scenario: Scenario) -> list[str]:
+    return [name for name in FACTORS if name.partition(".")[0] in datasets_in_use(study, scenario)]
+
+
+def check_factor(name: str, factor: float) -> None:
+    """Trade may be made not to respond at all; shippers may not."""
+    if not 0 < factor <= MAX_FACTOR and not (factor == 0 and name in GRAVITY_COLUMNS):
+        raise InputError(f"the factor on {FACTORS[name]} must be above 0 and up to {MAX_FACTOR}, not {factor:.3g}")
+
+
+def varied(study: Study, **fields: Any) -> Study:
+    """A copy that shares the study's network, which is slow to build."""
+    if study.network_tables:
+        _ = study.network
+    variant = copy(study)
+    for name, value in fields.items():
+        object.__setattr__(variant, name, value)
+    return variant
+
+
+def with_factors(study: Study, base: Base, levels: Mapping[str, float]) -> Study:
+    """Levels that are no factors are passed over. `base` is that of the study before any variation."""
+    factors = {name: level for name, level in levels.items() if name in FACTORS and level != 1}
+    for name, factor in factors.items():
+        check_factor(name, factor)
+        dataset, _, column = name.partition(".")
+        if dataset in ("gravity", "vehicles"):
+            columns = GRAVITY_COLUMNS.get(name, (column,))
+            rows = {key: _scaled(row, columns, factor) for key, row in getattr(study, dataset).items()}
+            study = varied(study, **{dataset: rows})
+        elif dataset == "structural_gravity":
+            given = study.structural_gravity.items()
+            study = varied(
+                study,
+                structural_gravity={code: replace(row, sigma=1 + (row.sigma - 1) * factor) for code, row in given},
+            )
+    by_term = np.array([factors.get(f"choice.{term}", 1.0) for term in TERMS])
+    return study if (by_term == 1).all() else varied(study, choice=_scaled_choice(study, base, by_term))
+
+
+def base_of(variant: Study, study: Study, base: Base) -> Base:
+    """Routes depend on no coefficient; and flows observed by mode do not depend on those of choice."""
+    if variant.vehicles is not study.vehicles:
+        return compute_base(variant, summary_only=True)
+    if all(getattr(variant, name) is getattr(study, name) for name in ("choice", "nests", "tables")):
+        return base
+    if not study.flows.modes:
+        return compute_base(variant, supply=base.supply, summary_only=True)
+    model, service = CHOICE_MODELS[study.settings.choice_model], partial(base_service, variant, base.supply)
+    return replace(base, choice=model.fit(variant, service, lambda warning: None, lambda done: None))
+
+
+def _scaled(row: Any, columns: tuple[str, ...], factor: float) -> Any:
+    return replace(row, **{name: value * factor for name in columns if (value := getattr(row, name)) is not None})
+
+
+def _scaled_choice(study: Study, base: Base, by_term: Floats) -> ChoiceCoefficients:
+    """With constants that keep each commodity's modelled shares in the base: the base year is not what is in doubt."""
+    assert isinstance(base.choice, CostTimeLogit)
+    before = replace(base.choice, coefficients=study.choice or base.choice.coefficients)
+    terms = before.coefficients.terms * by_term[:, None, None]
+    after = replace(before, coefficients=ChoiceCoefficients(terms.copy()))
+    for commodity, code in enumerate(study.commodities):
+        flows, weights = _sample(study.flows.block(commodity))
+        service, nests = base_service(study, base.supply, commodity, flows), study.nests.get(code, ())
+        if (carried := before.shares(commodity, service) @ weights).any():
+            with np.errstate(divide="ignore"):
+                utilities = utilities_behind(np.log(after.shares(commodity, service)), nests)
+            found = calibrate_constants(utilities, weights, carried / carried.sum(), study.chains, nests)
+            terms[0, commodity] += np.where(carried > 0, found.shifts, 0)
+    return ChoiceCoefficients(terms)
+
+
+def _sample(flows: Block) -> tuple[Block, Floats]:
+    """All flows and their tonnes; or, of many, those met at even steps along the tonnes, and how often each is."""
+    tonnes = flows.values[0].sum(axis=0)
+    if len(tonnes) <= FLOWS_TO_HOLD_SHARES_ON:
+        return flows, tonnes
+    steps = (np.arange(FLOWS_TO_HOLD_SHARES_ON) + 0.5) / FLOWS_TO_HOLD_SHARES_ON * tonnes.sum()
+    slots, counts = np.unique(np.searchsorted(np.cumsum(tonnes), steps), return_counts=True)
+    return Block(flows.pairs[slots], flows.values[..., slots]), counts.astype(float)
