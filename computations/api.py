@@ -14,6 +14,7 @@ from computations.models import Computation, Output
 from computations.offline import write_dataset
 from computations.services import (
     cancel_computation,
+    compare_estimations,
     delete_computation,
     load_output,
     methods_for,
@@ -41,7 +42,7 @@ class ComputationSerializer(serializers.ModelSerializer[Computation]):
         model = Computation
         fields = [
             *("id", "study", "method", "options", "status", "progress", "step", "error", "headline", "warnings"),
-            *("report", "outputs", "code_version", "created_at", "started_at", "finished_at", "saved_at"),
+            *("objections", "report", "outputs", "code_version", "created_at", "started_at", "finished_at", "saved_at"),
         ]
 
 
@@ -55,6 +56,16 @@ class SaveOutputsSerializer(serializers.Serializer[Any]):
     remove = serializers.ListField(
         child=serializers.CharField(), default=list, help_text="Datasets that would no longer fit, to remove as well."
     )
+    accept_objections = serializers.BooleanField(default=False, help_text="Save in spite of its objections.")
+
+
+class OthersSerializer(serializers.Serializer[Any]):
+    other = serializers.ListField(child=id_field(), default=list, help_text="Estimations of the same study.")
+
+
+class SideBySideSerializer(serializers.Serializer[Any]):
+    computations = serializers.ListField(child=serializers.DictField(), help_text="Each one's specification and fit.")
+    models = serializers.ListField(child=serializers.DictField(), help_text="By commodity, a cell for each of those.")
 
 
 class MethodSerializer(serializers.Serializer[Any]):
@@ -95,10 +106,19 @@ class ComputationViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, Membe
     @extend_schema(request=SaveOutputsSerializer, responses={200: ComputationSerializer} | REFUSALS)
     @action(detail=True, methods=["post"])
     def save(self, request: Request, pk: int) -> Response:
-        """Make its outputs new versions of the study's datasets. Refused if the data have changed since."""
+        """Make its outputs new versions of the study's datasets. Refused if the data have changed since,
+        or if it has objections that are not accepted."""
         computation = self.get_object()
-        save_outputs(computation, signed_in(request), validated(SaveOutputsSerializer, request.data)["remove"])
+        save_outputs(computation, signed_in(request), **validated(SaveOutputsSerializer, request.data))
         return Response(ComputationSerializer(computation).data)
+
+    @extend_schema(parameters=[OthersSerializer], responses={200: SideBySideSerializer, 400: RefusalSerializer})
+    @action(detail=True, url_path="side-by-side")
+    def side_by_side(self, request: Request, pk: int) -> Response:
+        """This estimation's coefficients and fit, beside those of others."""
+        computation = self.get_object()
+        others = validated(OthersSerializer, request.query_params)["other"]
+        return Response(compare_estimations(computation.study, [computation.pk, *others]))
 
 
 class MethodList(views.APIView):

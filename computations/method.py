@@ -21,12 +21,16 @@ Report = Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`headline` is the answer in a sentence. `outputs` are tables by kind. `report` is plain JSON, with no NaN."""
+    """`headline` is the answer in a sentence. `outputs` are tables by kind. `report` is plain JSON, with no NaN.
+
+    `objections` are reasons not to save the outputs, which the user must accept first.
+    """
 
     headline: str
     outputs: Datasets
     report: Report
     warnings: Sequence[str] = ()
+    objections: Sequence[str] = ()
 
 
 def _no_context(report: Report, datasets: Datasets) -> dict[str, Any]:
@@ -42,7 +46,8 @@ class Method(Generic[Options]):
     """`missing_inputs` gives each thing that the study lacks as the end of a sentence that starts "needs".
 
     `template` shows `report`, and whatever else `present` makes of it, such as figures. `choices` gives the lists
-    that the options name with x-choices, besides "commodities" and "zones".
+    that the options name with x-choices, besides "commodities" and "zones". The reports of methods that `estimate`
+    have one shape, and can be set side by side.
     """
 
     title: str
@@ -53,6 +58,7 @@ class Method(Generic[Options]):
     template: str
     present: Callable[[Report, Datasets], Mapping[str, Any]] = _no_context
     choices: Callable[[Datasets], Mapping[str, Sequence[tuple[str, Any]]]] = _no_choices
+    estimates: bool = False
 
     def require_inputs(self, datasets: Datasets) -> None:
         if lacks := self.missing_inputs(datasets):

@@ -20,6 +20,7 @@ class Computation(Job):
     headline = models.TextField(blank=True, help_text="The answer, in a sentence.")
     report = models.JSONField(null=True)
     warnings = models.JSONField(default=list)
+    objections = models.JSONField(default=list, help_text="Reasons not to save it, which must be accepted first.")
     saved_at = models.DateTimeField(null=True, help_text="When its outputs became the study's datasets.")
 
     class Meta:

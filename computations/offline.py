@@ -31,6 +31,7 @@ def compute_from_files(name: str, study: str | Path, settings: Sequence[str], fo
         "method": name,
         "headline": findings.headline,
         "warnings": list(findings.warnings),
+        "objections": list(findings.objections),
         "options": options.to_record(),
         "report": findings.report,
         "outputs": {

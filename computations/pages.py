@@ -1,16 +1,20 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.forms import CheckboxSelectMultiple, ChoiceField, Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from computations.methods import all_methods, method_named
+from computations.methods._side_by_side import present_side_by_side
 from computations.models import Computation
 from computations.services import (
     cancel_computation,
     changed_inputs,
+    compare_estimations,
     delete_computation,
+    estimations,
     frozen_datasets,
     methods_for,
     save_outputs,
@@ -27,6 +31,7 @@ from dss.web.forms import Options, SchemaForm
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
 from models_core.errors import InputError, listing
+from models_core.schema import Schema
 
 ROWS_PER_PAGE = 25
 
@@ -36,7 +41,21 @@ def models(request: HttpRequest, slug: str) -> HttpResponse:
     page = Paginator(study.computations.defer("report"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = [(each, method_named(each.method).title) for each in page]
     context = {"study": study, "tab": "models", "methods": methods_for(study), "page": page, "rows": rows}
-    return render(request, "computations/list.html", context)
+    return render(request, "computations/list.html", context | {"can_compare": estimations(study).exists()})
+
+
+def specifications(request: HttpRequest, slug: str) -> HttpResponse:
+    """Estimations side by side. If none is named: the latest few by the method last used."""
+    study = fetch_study(request, slug=slug)
+    listed = list(estimations(study).defer("report")[:ROWS_PER_PAGE])
+    named = [int(text) for text in request.GET.getlist("computation") if text.isdecimal() and len(text) < 10]
+    chosen = named or [each.pk for each in listed if each.method == listed[0].method][2::-1]
+    context = {"study": study, "tab": "models", "listed": listed, "chosen": chosen}
+    try:
+        context |= present_side_by_side(compare_estimations(study, chosen)) if chosen else {}
+    except InputError as error:
+        context["refusal"] = str(error)
+    return render(request, "computations/specifications.html", context)
 
 
 def computation_new(request: HttpRequest, slug: str, method: str) -> HttpResponse:
@@ -48,6 +67,7 @@ def computation_new(request: HttpRequest, slug: str, method: str) -> HttpRespons
     last = study.computations.filter(method=method).values_list("options", flat=True).first()
     sent = request.POST if request.method == "POST" else None
     form = SchemaForm(chosen.options, sent, last, {**_code_lists(datasets), **chosen.choices(datasets)})
+    _show_ticks(form, chosen.options)
     if form.is_valid():
         try:
             started = start_computation(study, method, form.parsed.to_record(), signed_in(request))
@@ -79,7 +99,7 @@ def computation_cancel(request: HttpRequest, pk: int) -> HttpResponse:
 def computation_save(request: HttpRequest, pk: int) -> HttpResponse:
     job, remove = _fetch(request, pk), request.POST.getlist("remove")
     try:
-        versions = save_outputs(job, signed_in(request), remove)
+        versions = save_outputs(job, signed_in(request), remove, "accept_objections" in request.POST)
     except MisfitError as error:
         misfits = [(kind, DATASET_TITLES[kind], problems) for kind, problems in error.misfits.items()]
         return _page(request, job, misfits=misfits, removing=remove)
@@ -119,6 +139,15 @@ def _page(request: HttpRequest, job: Computation, **refusal: object) -> HttpResp
     }
     shown = method.present(job.report, frozen_datasets(job))
     return render(request, "computations/report.html", {**shown, **context, **refusal})
+
+
+def _show_ticks(form: Form, schema: type[Schema]) -> None:
+    """A picker reads "All" when nothing is ticked, which is untrue of the lists marked x-ticks."""
+    for name, info in schema.model_fields.items():
+        field = form.fields[name]
+        if isinstance(info.json_schema_extra, dict) and info.json_schema_extra.get("x-ticks"):
+            assert isinstance(field, ChoiceField)
+            field.widget = CheckboxSelectMultiple(choices=field.choices)
 
 
 def _in_words(value: object) -> str:

@@ -1,6 +1,6 @@
 """Starting, computing, saving and deleting computations. Pages and REST both come here."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from computations.methods import all_methods, method_named
+from computations.methods._side_by_side import side_by_side
 from computations.models import Computation, Output
 from dss.datasets.matrices import load_matrix, store_matrix
 from dss.datasets.models import DatasetVersion, StoredMatrix
@@ -22,9 +23,11 @@ from dss.version import code_version
 from dss.web.errors import ConflictError
 from dss.zoning.models import Study
 from dss.zoning.services import lock
-from models_core.errors import listing
+from models_core.errors import InputError, listing
 from models_core.matrix import Matrix
 from models_core.monitor import Progress, within
+
+MAX_COMPARED = 8
 
 
 def methods_for(study: Study) -> list[dict[str, Any]]:
@@ -67,6 +70,7 @@ def compute(computation: Computation, progress: Progress) -> Publish:
             "headline": findings.headline,
             "report": findings.report,
             "warnings": list(findings.warnings),
+            "objections": list(findings.objections),
         }
 
     return publish
@@ -93,7 +97,9 @@ def changed_inputs(computation: Computation) -> list[str]:
 
 
 @transaction.atomic
-def save_outputs(computation: Computation, user: User, remove: Collection[str] = ()) -> list[DatasetVersion]:
+def save_outputs(
+    computation: Computation, user: User, remove: Collection[str] = (), accept_objections: bool = False
+) -> list[DatasetVersion]:
     """Make the outputs the study's current datasets. `remove` names datasets that go in the same step."""
     study = computation.study
     lock(study)
@@ -110,10 +116,27 @@ def save_outputs(computation: Computation, user: User, remove: Collection[str] =
     outputs = {output.kind: load_output(output) for output in computation.outputs.select_related("matrix")}
     if not outputs:
         raise ConflictError("The computation made no datasets, so there is nothing to save.")
+    if computation.objections and not accept_objections:
+        raise ConflictError(f"Nothing was saved. {' '.join(computation.objections)} To save it anyway, accept this.")
     versions = store_revision(study, revise(current_datasets(study), outputs, remove), user)
     computation.saved_at = timezone.now()
     computation.save(update_fields=["saved_at"])
     return versions
+
+
+def estimations(study: Study) -> QuerySet[Computation]:
+    """Those that can be set side by side."""
+    methods = [name for name, method in all_methods().items() if method.estimates]
+    return study.computations.filter(method__in=methods, status=Status.SUCCEEDED)
+
+
+def compare_estimations(study: Study, ids: Sequence[int]) -> dict[str, Any]:
+    if not 0 < len(ids := list(dict.fromkeys(ids))) <= MAX_COMPARED:
+        raise InputError(f"choose from 1 to {MAX_COMPARED} estimations")
+    found = estimations(study).in_bulk(ids)
+    if strays := [str(pk) for pk in ids if pk not in found]:
+        raise InputError(f"the study has no finished estimation numbered {listing(strays)}")
+    return side_by_side({pk: found[pk].report or {} for pk in ids})
 
 
 def load_output(output: Output) -> Dataset:

@@ -74,6 +74,10 @@ class LogitFit:
     estimates: Estimates
     constants: Floats
     maximum: Maximum
+    problem: "LogitProblem"
+
+    def shares(self, choices: Choices) -> Floats:
+        return self.problem.shares(self.maximum.values, choices)
 
 
 class LogitProblem:
@@ -144,7 +148,7 @@ class LogitProblem:
         order = np.lexsort((choices.nest, choices.case))
         rows = choices.at(order)
         x = rows.at_power(named.get(POWER, FIRST_POWER))[:, [rows.names.index(name) for name in self.choices.names]]
-        scales = [named.get(SCALE + name, scale) for name, scale in rows.scales.items()]
+        scales = [named.get(SCALE + name, scale) for name, scale in self.choices.scales.items()]
         likelihood = LogitLikelihood(rows.case, rows.y, x, rows.nest, scales, shrunk=rows.shrunk)
         shares = np.empty(len(order))
         slopes = [named[name] for name in self.choices.names]
@@ -190,7 +194,7 @@ class LogitProblem:
             log_likelihood,
             converged=not (separated or flat),
         )
-        return LogitFit(estimates, maximum.values[count:], maximum)
+        return LogitFit(estimates, maximum.values[count:], maximum, self)
 
     def _measures(self, log_likelihood: float, shares: Floats) -> dict[str, float]:
         totals = self.cases.sum(self._y)
