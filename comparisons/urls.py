@@ -1,4 +1,27 @@
-from django.urls import URLPattern
+from django.urls import path, register_converter
+from django.urls.converters import StringConverter
+from rest_framework.routers import SimpleRouter
 
-api_patterns: list[URLPattern] = []
-urlpatterns: list[URLPattern] = []
+from comparisons import api, pages
+from comparisons.tables import TABLE_TITLES
+
+
+class TableName(StringConverter):
+    regex = "|".join(TABLE_TITLES)
+
+
+register_converter(TableName, "compared")
+router = SimpleRouter(use_regex_path=False)
+router.register("comparisons", api.ComparisonViewSet)
+
+api_patterns = [
+    *router.urls,
+    api.ComparisonReport.route("comparisons", "comparison-report"),
+    path("comparisons/<int:pk>/<compared:compared>.csv", api.ComparisonTable.as_view(), name="comparison-table"),
+]
+urlpatterns = [
+    path("studies/<slug:slug>/runs/compare/", pages.comparison_start, name="comparison-start"),
+    path("comparisons/<int:pk>/", pages.comparison, name="comparison"),
+    path("comparisons/<int:pk>/cancel/", pages.comparison_cancel, name="comparison-cancel"),
+    path("comparisons/<int:pk>/delete/", pages.comparison_delete, name="comparison-delete"),
+]

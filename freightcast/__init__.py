@@ -7,19 +7,36 @@ from typing import TYPE_CHECKING, Any
 from models_core.errors import ConvergenceError, FreightcastError, InputError
 
 if TYPE_CHECKING:
-    from scenarios.offline import FinishedRun
+    from comparisons.offline import ComparedRuns
+    from scenarios.offline import FinishedRun, LoadedStudy
 
-__all__ = ["ConvergenceError", "FreightcastError", "InputError", "run"]
+__all__ = ["ConvergenceError", "FreightcastError", "InputError", "compare", "load", "run"]
+
+
+def load(study: str | Path) -> "LoadedStudy":
+    """Read a folder, a zip or a built-in study once, to run many scenarios on one base.
+
+    The study has `scenarios`, `run(scenario)`, `tables` and `table(name)`.
+    """
+    from scenarios.offline import LoadedStudy
+
+    return LoadedStudy(study)
 
 
 def run(study: str | Path, scenario: str | Path | Mapping[str, Any] | None = None) -> "FinishedRun":
     """Run one scenario with no server, as `freightcast run` does.
 
-    `study` is a folder, a zip or a built-in name. `scenario` is a file, the name of one of the study's own, or a
-    mapping with the fields of a scenario file. The result has `summary`, `headline`, `write(folder)`, and the
-    DataFrames `pc`, `od`, `impacts` and `zones`; on a network also `links`, `terminals`, `crossings` and
-    `link_users(codes)`.
+    `scenario` is a file, the name of one of the study's own, or a mapping with the fields of a scenario file. The
+    run has `headline`, `warnings`, `summary`, `tables`, `table(name)`, `report(path)` and `write(folder)`.
     """
-    from scenarios.offline import run_from_files
+    return load(study).run(scenario)
 
-    return run_from_files(study, scenario)
+
+def compare(*runs: "FinishedRun", reference: "FinishedRun | None" = None) -> "ComparedRuns":
+    """Compare runs with their base, or with the run `reference`.
+
+    The comparison has `headline`, `warnings`, `tables`, `table(name)`, `report(path)` and `write(folder)`.
+    """
+    from comparisons.offline import ComparedRuns
+
+    return ComparedRuns(runs, reference)

@@ -1,8 +1,9 @@
-"""One run from files to files, with no database."""
+"""Runs from files to files or DataFrames, with no database."""
 
 import json
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,27 +14,37 @@ import pandas as pd
 
 from dss.examples import study_path
 from dss.formats.scenario_files import read_scenario_file
+from dss.formats.shapes import for_map
 from dss.formats.study.folder import StudyFolder, read_study
+from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
 from dss.formats.writing import write_matrix, write_table
-from dss.web.reports import input_records, write_report
+from dss.web.reports import REPORT_TYPES, Report, input_records, write_report
 from models_core.analysis.comparison import compare_with_base
 from models_core.errors import InputError, Problem, unknown
+from models_core.matrix import Matrix
 from models_core.monitor import Progress, no_progress, within
 from models_core.pipeline import compute_base, link_users, run_scenario
 from models_core.results import Base, Result
 from models_core.scenario import Scenario
 from scenarios.results.link_users import LinkUsers
-from scenarios.results.presentation import Presentation
+from scenarios.results.presentation import MATRIX_TITLES, Presentation
 from scenarios.results.report import run_report
 from scenarios.results.sections import SECTION_TABLE_TITLES
 from scenarios.results.summary import summarise
-from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
+from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange
 from scenarios.results.wording import headline
 
-ScenarioSource = str | Path | Mapping[str, Any] | None
+ScenarioSource = str | Path | Mapping[str, Any] | Scenario | None
+
+
+def _table_named(name: str) -> property:
+    return property(lambda run: run.table(name))
 
 
 class FinishedRun:
+    pc, od, impacts, zones = map(_table_named, ("pc", "od", "impacts", "zone-results"))
+    links, terminals, crossings = map(_table_named, ("link-flows", "terminal-flows", "crossings"))
+
     def __init__(
         self, folder: StudyFolder, scenario: Scenario, base: Base, result: Result, seconds: dict[str, float]
     ) -> None:
@@ -41,93 +52,142 @@ class FinishedRun:
         hashes = {kind: dataset.content_hash for kind, dataset in folder.datasets.items()}
         self.summary = summarise(result, scenario, hashes, seconds)
 
+    def __repr__(self) -> str:
+        return f"<Run {self._scenario.name!r}: {self.headline} Warnings: {len(self.warnings)}.>"
+
     @property
     def headline(self) -> str:
         return headline(self.summary, self._folder.study.modes)
 
     @property
-    def pc(self) -> pd.DataFrame:
-        return self._result.scenario.pc.to_frame()
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
 
     @property
-    def od(self) -> pd.DataFrame:
-        return self._result.scenario.od.to_frame()
+    def tables(self) -> dict[str, str]:
+        """The title of each table that this run has, by name."""
+        return MATRIX_TITLES | self.presentation.table_titles
 
-    @property
-    def impacts(self) -> pd.DataFrame:
-        return self._presentation.impacts.table()
+    def table(self, name: str) -> pd.DataFrame:
+        if name in MATRIX_TITLES:
+            return self.matrix(name.removeprefix("base-"), name.startswith("base-")).to_frame()
+        return self.presentation.table(name).copy()
 
-    @property
-    def zones(self) -> pd.DataFrame:
-        return self._presentation.tables()["zone-results"]
-
-    @property
-    def links(self) -> pd.DataFrame:
-        return require_network(self._presentation.traffic).links
-
-    @property
-    def terminals(self) -> pd.DataFrame:
-        return require_network(self._presentation.traffic).terminals
-
-    @property
-    def crossings(self) -> pd.DataFrame:
-        return require_network(self._presentation.traffic).crossings
+    def matrix(self, name: str, of_base: bool = False) -> Matrix:
+        return getattr(self._result.base if of_base else self._result.scenario, name)
 
     def link_users(self, links: Sequence[str]) -> pd.DataFrame:
         """The flows that take any of these links or sets of links, in the base and the scenario."""
         study, codes = self._folder.study, [links] if isinstance(links, str) else links
         return LinkUsers(study, *link_users(study, self._scenario, self._base, codes)).table
 
-    def write(self, folder: str | Path, matrix_format: str = "csv", links: Sequence[str] = ()) -> None:
-        """Write the matrices, the tables, the report and the summary; and the users of `links`, if any are given.
+    def report(self, path: str | Path) -> None:
+        """Write the report as the file's name asks: .html, .pdf or .xlsx."""
+        write_report(run_report(self.presentation), path)
 
-        A failure leaves an earlier run's files as they were.
-        """
-        folder, tables = Path(folder), self._presentation.tables()
-        tables |= {"link-users": self.link_users(links)} if links else {}
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            for name, matrix in (("pc", self._result.scenario.pc), ("od", self._result.scenario.od)):
-                with Path(scratch, f"{name}.{matrix_format}").open("w+b") as file:
-                    write_matrix(matrix, file, matrix_format)
-            for name, table in tables.items():
-                with Path(scratch, f"{name}.csv").open("w+b") as file:
-                    write_table([table], file, "csv")
-            write_report(run_report(self._presentation), Path(scratch, "report.html"))
-            Path(scratch, "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
-            for written in Path(scratch).iterdir():
-                written.replace(folder / written.name)
-        # An earlier run's tables must not pass for this one's.
-        for name in {*TRAFFIC_TITLES, *SECTION_TABLE_TITLES, "link-users"}.difference(tables):
-            (folder / f"{name}.csv").unlink(missing_ok=True)
+    def write(
+        self, folder: str | Path, matrix_format: str = "csv", links: Sequence[str] = (), reports: Sequence[str] = ()
+    ) -> None:
+        """Write the matrices, the tables, report.html and the summary; the users of `links`, if any are given; and
+        the report as each of `reports`, pdf or xlsx."""
+        tables = self.presentation.tables() | ({"link-users": self.link_users(links)} if links else {})
+        optional = [*TRAFFIC_TITLES, *SECTION_TABLE_TITLES, "link-users"]
+        with write_folder(Path(folder), tables, run_report(self.presentation), reports, optional) as scratch:
+            for name in ("pc", "od"):
+                with (scratch / f"{name}.{matrix_format}").open("w+b") as file:
+                    write_matrix(self.matrix(name), file, matrix_format)
+            (scratch / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
 
     @cached_property
-    def _presentation(self) -> Presentation:
+    def presentation(self) -> Presentation:
         datasets = self._folder.datasets
         inputs = input_records(datasets)
-        shapes = datasets["shapes"].content if "shapes" in datasets else None
+        shapes = for_map(datasets["shapes"].content) if "shapes" in datasets else None
         comparison = compare_with_base(self._result)
         before, after = self._result.base.traffic, self._result.scenario.traffic
         traffic = TrafficChange(before, after) if before and after else None
         return Presentation(self._folder.study, self._scenario, self.summary, comparison, shapes, inputs, traffic)
 
 
+class LoadedStudy:
+    """A study's files, read once. Its base is computed by the first run, and serves the others."""
+
+    def __init__(self, source: str | Path, progress: Progress = no_progress) -> None:
+        started = perf_counter()
+        self._folder = read_study(study_path(source), progress)
+        self._reading_s = perf_counter() - started
+        self._modelled: dict[str, tuple[StudyFolder, Base]] = {}
+
+    def __repr__(self) -> str:
+        study = self._folder.study
+        return f"<Study {study.settings.name!r}: {len(study.zones):,} zones, {len(study.commodities):,} commodities>"
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The names of the study's own."""
+        return [Path(name).stem for name in self._folder.scenarios]
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """The title of each of its input tables, by name."""
+        return {kind: DATASET_TITLES[kind] for kind in self._folder.datasets if kind in TABLE_KINDS}
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(unknown("table", name, self.tables))
+        return self._folder.datasets[name].to_frame().copy()
+
+    def scenario(self, source: ScenarioSource) -> Scenario:
+        return _scenario(self._folder, source)
+
+    def run(self, scenario: ScenarioSource = None, progress: Progress = no_progress) -> FinishedRun:
+        definition, started = self.scenario(scenario), perf_counter()
+        study = definition.study_as_modelled(self._folder.study)
+        definition.runnable_conditions(study)
+        if (model := study.settings.choice_model) not in self._modelled:
+            self._modelled[model] = replace(self._folder, study=study), compute_base(study, within(progress, 0, 0.5))
+        folder, base = self._modelled[model]
+        seconds = {"reading": self._reading_s, "base": perf_counter() - started}
+        result = run_scenario(folder.study, definition, base, within(progress, 0.5, 1))
+        self._reading_s = 0.0
+        return FinishedRun(folder, definition, base, result, seconds)
+
+
 def run_from_files(study: str | Path, scenario: ScenarioSource = None, progress: Progress = no_progress) -> FinishedRun:
-    started = perf_counter()
-    folder = read_study(study_path(study), within(progress, 0, 0.3))
-    definition = _scenario(folder, scenario)
-    folder = replace(folder, study=definition.study_as_modelled(folder.study))
-    definition.runnable_conditions(folder.study)
-    read = perf_counter()
-    base = compute_base(folder.study, within(progress, 0.3, 0.65))
-    seconds = {"reading": read - started, "base": perf_counter() - read}
-    result = run_scenario(folder.study, definition, base, within(progress, 0.65, 1))
-    return FinishedRun(folder, definition, base, result, seconds)
+    return LoadedStudy(study, within(progress, 0, 0.3)).run(scenario, within(progress, 0.3, 1))
+
+
+@contextmanager
+def write_folder(
+    folder: Path,
+    tables: Mapping[str, pd.DataFrame],
+    report: Report,
+    formats: Iterable[str],
+    optional: Iterable[str] = (),
+) -> Iterator[Path]:
+    """Write the tables, the report as HTML and in `formats`, and whatever the caller puts in the folder yielded.
+
+    A failure leaves earlier files as they were. Otherwise earlier reports and `optional` tables that are not written
+    again are removed, so that they do not pass for these.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        for suffix in dict.fromkeys(["html", *([formats] if isinstance(formats, str) else formats)]):
+            write_report(report, Path(scratch, f"report.{suffix}"))
+        for name, table in tables.items():
+            with Path(scratch, f"{name}.csv").open("w+b") as file:
+                write_table([table], file, "csv")
+        yield Path(scratch)
+        written = {path.replace(folder / path.name).name for path in list(Path(scratch).iterdir())}
+    for name in {*(f"{table}.csv" for table in optional), *(f"report.{suffix}" for suffix in REPORT_TYPES)} - written:
+        (folder / name).unlink(missing_ok=True)
 
 
 def _scenario(folder: StudyFolder, source: ScenarioSource) -> Scenario:
     if source is None:
         return Scenario(name="No changes")
+    if isinstance(source, Scenario):
+        return source
     if isinstance(source, Mapping):
         return Scenario.parse(source)
     ready = {Path(name).stem: file for name, file in folder.scenarios.items()}

@@ -13,9 +13,20 @@
     displaylogo: false,
     modeBarButtons: [["zoomInGeo", "zoomOutGeo", "resetGeo"]],
   };
-  const NO_VALUE = "#c9ced3";
+  const NO_VALUE = "#c9ced3", LAND = "#f1f2ee";
 
-  function mapTraces(map, layer) {
+  // Lines lie on plain land. Plotly shows hover text only at a line's points, so each has one at its middle.
+  function lineTraces(map, layer) {
+    const land = mapTraces(map, { values: map.codes.map(() => null), texts: map.codes.map(() => "") }, LAND);
+    const lines = [...layer.lines].reverse().map(({ ends: [from, to], width, colour, text }) => {
+      const along = (degrees) => [degrees[from], (degrees[from] + degrees[to]) / 2, degrees[to]];
+      const line = { width, color: colour };
+      return { type: "scattergeo", mode: "lines", lon: along(map.lon), lat: along(map.lat), line, opacity: 0.8, text, hoverinfo: "text" };
+    });
+    return [...land, ...lines];
+  }
+
+  function mapTraces(map, layer, plain = NO_VALUE) {
     const positions = new Map(map.codes.map((code, at) => [code, at]));
     // Features are keyed by position, so that no user's code becomes a property name.
     const features = map.shapes.features
@@ -36,12 +47,12 @@
           locations: areas.map((at) => `z${at}`),
           z: values(areas),
           marker: { line: { color: "#7d8b96", width: 0.4 } },
-          ...(valued ? { coloraxis: "coloraxis" } : { colorscale: [[0, NO_VALUE], [1, NO_VALUE]], showscale: false }),
+          ...(valued ? { coloraxis: "coloraxis" } : { colorscale: [[0, plain], [1, plain]], showscale: false }),
           ...hover(areas),
         });
       }
       if (dots.length) {
-        const colour = valued ? { color: values(dots), coloraxis: "coloraxis" } : { color: NO_VALUE };
+        const colour = valued ? { color: values(dots), coloraxis: "coloraxis" } : { color: plain };
         traces.push({
           type: "scattergeo",
           lon: dots.map((at) => map.lon[at]),
@@ -55,8 +66,14 @@
   }
 
   function drawMap(canvas, { map, layout }) {
-    const show = (layer) => Plotly.react(canvas, mapTraces(map, layer), { ...layout, coloraxis: layer.scale }, mapConfig);
-    if (map.layers.length > 1) {
+    const key = Object.assign(document.createElement("p"), { className: "map-key muted" });
+    canvas.after(key);
+    const show = (layer) => {
+      key.textContent = layer.key ?? "";
+      const traces = (layer.lines ? lineTraces : mapTraces)(map, layer);
+      return Plotly.react(canvas, traces, { ...layout, coloraxis: layer.scale }, mapConfig);
+    };
+    if (map.layers.length > 1 || map.layers[0].lines) {
       const select = document.createElement("select");
       select.setAttribute("aria-label", "What the map shows");
       select.append(...map.layers.map((layer) => new Option(layer.name)));

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dss.formats.shapes import for_map
+from dss.web.numbers import quantity, scale_for
 from models_core.arrays import Floats
 from models_core.zones import Zones
 
@@ -29,6 +30,9 @@ FALL_TO_RISE = [[0, "#8C510A"], [0.25, "#D8B365"], [0.5, "#F4F4F0"], [0.75, "#5A
 LOW_TO_HIGH = [[0, "#EEF3F7"], [0.5, "#6BA3C8"], [1, "#0B3C5D"]]
 
 MODEBAR = {"bgcolor": "#FFFFFF", "color": "#566572", "activecolor": "#0A5F96"}
+LONGEST_LABEL = 24
+_LEGEND = {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False}
+_ROWS = {"autorange": "reversed", "automargin": True, "fixedrange": True}
 _LAYOUT = {
     "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1D2B36"},
     "paper_bgcolor": "rgba(0,0,0,0)",
@@ -73,7 +77,7 @@ def share_bars(
         "barmode": "stack",
         "height": 110 + 44 * len(rows),
         "showlegend": True,
-        "legend": {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False},
+        "legend": _LEGEND,
         "margin": {"l": 10, "r": 20, "t": 30, "b": 45},
         "xaxis": {
             "title": {"text": f"Share of {unit}"},
@@ -82,9 +86,50 @@ def share_bars(
             "zeroline": False,
             "fixedrange": True,
         },
-        "yaxis": {"type": "category", "autorange": "reversed", "automargin": True, "fixedrange": True},
+        "yaxis": _ROWS | {"type": "category"},
     }
     return {"data": traces, "layout": layout}
+
+
+def figure(traces: Sequence[Mapping[str, Any]], height: int, **layout: Any) -> Figure:
+    return {"data": list(traces), "layout": _LAYOUT | {"height": height} | layout}
+
+
+def grouped_bars(
+    labels: Sequence[str], series: Mapping[str, Sequence[float]], colours: Mapping[str, str], unit: str, lead: str = ""
+) -> Figure:
+    """For each label, a bar of each series. The axis is titled with `lead`, then the unit."""
+    divisor, word = scale_for(max(abs(value) for values in series.values() for value in values))
+    positions, title = list(range(len(labels))), f"{lead}{word}{unit}"
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": plain(name),
+            "y": positions,
+            "x": [value / divisor for value in values],
+            "hovertext": [plain(f"{name}: {quantity(value, unit)}") for value in values],
+            "hoverinfo": "text",
+            "marker": {"color": colours[name]},
+        }
+        for name, values in series.items()
+    ]
+    # By position, since two labels may read the same.
+    ticks = {"tickvals": positions, "ticktext": [plain(_shortened(label)) for label in labels]}
+    return figure(
+        traces,
+        height=100 + 16 * len(series) + (14 + 12 * len(series)) * len(labels),
+        barmode="group",
+        showlegend=len(series) > 1,
+        legend=_LEGEND,
+        margin={"l": 10, "r": 20, "t": 10, "b": 45},
+        xaxis={"title": {"text": plain(title[0].upper() + title[1:])}, "fixedrange": True, "zerolinecolor": "#566572"},
+        yaxis=ticks | _ROWS | {"showgrid": False, "zeroline": False, "ticklabelstandoff": 6},
+    )
+
+
+def _shortened(label: str) -> str:
+    return label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1]}…"
 
 
 def zone_map(
@@ -94,6 +139,7 @@ def zone_map(
 
     A layer has a `name`, and for each zone one of `values`
     (None for no value) and `texts`; its `scale` is a Plotly colour axis. A zone with no shape is a dot.
+    Or it has `lines`, each with the positions of its two `ends`, a `width`, a `colour` and a `text`; and a `key`.
     The map opens on the `home` country, if that has several zones among others.
     """
     geo = {"visible": False, "fitbounds": "locations", "projection": {"type": "mercator"}, "bgcolor": "rgba(0,0,0,0)"}

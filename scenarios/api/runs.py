@@ -2,6 +2,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, get_args
 
+import pandas as pd
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
@@ -162,14 +163,13 @@ class ReportDownload(ReportView):
 class TableDownload(DownloadView):
     @extend_schema(responses=FILE)
     def get(self, request: Request, pk: int, results: str) -> FileResponse:
-        """Base beside scenario: totals or impacts, and on a network link-flows, terminal-flows or crossings."""
-        content = present(fetch(request, Run.objects.all(), pk=pk)).table(results)
-        return download(
-            f"run {pk} {results}",
-            "csv",
-            CONTENT_TYPES["csv"],
-            lambda file: write_table([content], file, "csv", for_spreadsheet=True),
-        )
+        """Base beside scenario: headlines, totals, impacts, zone-results, or a table of the network or a model."""
+        return csv_download(f"run {pk} {results}", present(fetch(request, Run.objects.all(), pk=pk)).table(results))
+
+
+def csv_download(title: str, table: pd.DataFrame) -> FileResponse:
+    write = partial(write_table, [table], format="csv", for_spreadsheet=True)
+    return download(title, "csv", CONTENT_TYPES["csv"], write)
 
 
 class MatrixDownload(DownloadView):

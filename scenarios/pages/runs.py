@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -14,17 +16,17 @@ from dss.web.errors import ConflictError
 from dss.web.forms import Picker, PlainForm
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
+from dss.zoning.models import Study as StudyRow
 from models_core.errors import InputError
 from models_core.study import Study
 from scenarios.models import Run
 from scenarios.pages.options import study_options
 from scenarios.pages.scenarios import fetch_scenario
-from scenarios.results.presentation import with_names
+from scenarios.results.presentation import MATRIX_TITLES, with_names
 from scenarios.results.report import run_report
 from scenarios.runs import MAX_CELLS_PAGED, browse_cells, cancel_run, delete_run, present, start_run
 
 ROWS_PER_PAGE = 50
-MATRIX_TITLES = {"pc": "Trade", "od": "Legs by mode", "base-pc": "Trade in the base", "base-od": "Legs in the base"}
 
 
 class CellForm(PlainForm):
@@ -56,9 +58,24 @@ def _fetch_run(request: HttpRequest, pk: int, role: Role | None = None) -> Run:
 
 
 def runs(request: HttpRequest, slug: str) -> HttpResponse:
-    study = fetch_study(request, slug=slug)
-    page = Paginator(study.runs.defer("comparison"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "runs/list.html", {"study": study, "tab": "runs", "page": page})
+    return runs_page(request, fetch_study(request, slug=slug))
+
+
+def runs_page(request: HttpRequest, study: StudyRow, refusals: Sequence[str] = ()) -> HttpResponse:
+    """`refusals` say why the runs that were ticked cannot be compared."""
+    listed = study.runs.defer("comparison")
+    size = max(listed.count(), 1) if "all" in request.GET else ROWS_PER_PAGE
+    page = Paginator(listed, size).get_page(request.GET.get("page"))
+    context = {
+        "study": study,
+        "tab": "runs",
+        "page": page,
+        "can_compare": request.member.can_edit and any(run.summary for run in page),  # type: ignore[attr-defined]
+        "comparisons": study.comparisons.values("pk", "name", "status", "created_at"),
+        "refusals": refusals,
+        "ticked": request.POST.getlist("runs"),
+    }
+    return render(request, "runs/list.html", context, status=400 if refusals else 200)
 
 
 @require_POST
@@ -109,7 +126,11 @@ def run_cancel(request: HttpRequest, pk: int) -> HttpResponse:
 def run_delete(request: HttpRequest, pk: int) -> HttpResponse:
     run = _fetch_run(request, pk, Role.EDITOR)
     if request.method != "POST":
-        context = {"study": run.study, "name": str(run), "consequence": "Its results go with it."}
+        context = {
+            "study": run.study,
+            "name": str(run),
+            "consequence": "Its results go with it; comparisons keep the figures that they took from it.",
+        }
         return render(request, "confirm_delete.html", context)
     delete_run(run)
     messages.success(request, "The run is deleted.")

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from dss.web.numbers import total
+from models_core.study import ordered_modes
 
 Summary = Mapping[str, Any]
 
@@ -30,7 +33,7 @@ def headline_figures(summaries: Sequence[Summary], currency: str, with_base: boo
     def summed(measure: str) -> list[float | None]:
         return [total(case[measure].values()) for case in cases]
 
-    modes = dict.fromkeys(mode for case in cases for mode in case["tonne_km"])
+    modes = ordered_modes(mode for case in cases for mode in case["tonne_km"])
     rows = [
         Headline("traded_tonnes", "Trade", "t", [case["traded_tonnes"] for case in cases]),
         Headline("stranded_tonnes", "Stranded", "t", [case["stranded_tonnes"] for case in cases]),
@@ -44,9 +47,16 @@ def headline_figures(summaries: Sequence[Summary], currency: str, with_base: boo
         Headline("net_revenue", "Net revenue", currency, [_net_revenue(case) for case in cases]),
         Headline("shipper_benefit", "Shippers' benefit over the base", currency, gains),
     ]
-    if any(incomes):
+    if any("economy" in summary for summary in summaries):
         rows.append(Headline("real_income_percent", "Real income over the base", "%", incomes))
     return [row for row in rows if any(value != 0 for value in row.values)]
+
+
+def with_difference(table: pd.DataFrame, old: str, new: str) -> pd.DataFrame:
+    """Adds `difference`, and `difference_percent` where the old figure is above zero and no percentage itself."""
+    table = table.astype({old: float, new: float})
+    difference, whole = table[new] - table[old], table[old].where((table[old] > 0) & (table["unit"] != "%"))
+    return table.assign(difference=difference, difference_percent=100 * difference / whole)
 
 
 def _net_revenue(case: Summary) -> float | None:

@@ -15,12 +15,13 @@ from dss.web.network_maps import Backdrop
 from dss.web.reports import InputRecord
 from models_core.choice.coefficients import TERMS, TRAITS
 from models_core.errors import InputError, unknown
-from models_core.parameters import DEFAULT_PARAMETERS, Parameters
+from models_core.parameters import DEFAULT_PARAMETERS, Parameters, Settings
 from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.trade import TRADE_MODELS
 from scenarios.results.economy import EconomyChange
+from scenarios.results.headlines import headline_figures, with_difference
 from scenarios.results.impacts import ImpactChange
 from scenarios.results.layers import change_layer
 from scenarios.results.section import ResultSection
@@ -28,7 +29,9 @@ from scenarios.results.sections import SECTION_TABLE_TITLES, SECTIONS
 from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
 from scenarios.results.wording import headline
 
+MATRIX_TITLES = {"pc": "Trade", "od": "Legs by mode", "base-pc": "Trade in the base", "base-od": "Legs in the base"}
 TABLE_TITLES = {
+    "headlines": "Headline figures",
     "totals": "Totals by commodity and mode",
     "impacts": "Impacts by commodity, zone and country",
     "zone-results": "Trade by zone, with any prices, output and real income",
@@ -60,15 +63,8 @@ class Presentation:
         return TRADE_MODELS[self.scenario.trade_model]
 
     @property
-    def _parameters(self) -> Parameters:
-        defaults = DEFAULT_PARAMETERS.model_copy(update={"choice_model": self.study.settings.choice_model})
-        return self.scenario.parameters.over(self.study.settings.parameters).over(defaults)
-
-    @property
     def parameters(self) -> list[tuple[str, str]]:
-        values = self._parameters
-        words, titles = {True: "yes", False: "no"}, {n: str(f.title) for n, f in Parameters.model_fields.items()}
-        return [(titles[n], words[v] if isinstance(v, bool) else str(v)) for n, v in values]
+        return parameters_in_words(self.scenario, self.study.settings)
 
     @property
     def scenario_file(self) -> str:
@@ -91,7 +87,8 @@ class Presentation:
     def economy(self) -> EconomyChange | None:
         if "economy" not in self.comparison:
             return None
-        return EconomyChange(self.study, self._parameters, self.summary["economy"], self.comparison["economy"])
+        parameters = _parameters(self.scenario, self.study.settings)
+        return EconomyChange(self.study, parameters, self.summary["economy"], self.comparison["economy"])
 
     @cached_property
     def sections(self) -> list[ResultSection]:
@@ -171,9 +168,8 @@ class Presentation:
         if name in TRAFFIC_TITLES:
             return require_network(self.traffic).table(name)
         if name in TABLE_TITLES:
-            return {"totals": self._totals_table, "impacts": self.impacts.table, "zone-results": self._zone_table}[
-                name
-            ]()
+            makers = (self._headline_table, self._totals_table, self.impacts.table, self._zone_table)
+            return dict(zip(TABLE_TITLES, makers, strict=True))[name]()
         for section in self.sections:
             if name in section.table_titles and name in (tables := section.tables()):
                 return tables[name]
@@ -183,6 +179,11 @@ class Presentation:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: self.table(name) for name in self.table_titles}
+
+    def _headline_table(self) -> pd.DataFrame:
+        figures = headline_figures([self.summary], self.study.settings.currency, with_base=True)
+        rows = [(row.title, row.unit, *row.values) for row in figures]
+        return with_difference(pd.DataFrame(rows, columns=["figure", "unit", "base", "scenario"]), "base", "scenario")
 
     def _zone_table(self) -> pd.DataFrame:
         columns = {"zone": self.study.zones.codes, "name": self.study.zones.names}
@@ -200,6 +201,20 @@ class Presentation:
             for case in ("base", "scenario")
         }
         return pd.concat(columns, axis=1).reset_index()
+
+
+def _parameters(scenario: Scenario, settings: Settings) -> Parameters:
+    defaults = DEFAULT_PARAMETERS.model_copy(update={"choice_model": settings.choice_model})
+    return scenario.parameters.over(settings.parameters).over(defaults)
+
+
+def parameters_in_words(scenario: Scenario, settings: Settings) -> list[tuple[str, str]]:
+    """The title and value of each parameter in force, whichever layer set it."""
+    words, fields = {True: "yes", False: "no", None: "not set"}, Parameters.model_fields
+    return [
+        (fields[name].title or name, words[value] if isinstance(value, bool | None) else str(value))
+        for name, value in _parameters(scenario, settings)
+    ]
 
 
 def _split(title: str, unit: str, rows: list[dict[str, Any]]) -> dict[str, Any]:

@@ -5,11 +5,8 @@ from functools import partial
 import pandas as pd
 
 from dss.web.reports import Repeat, Report, Table
-from scenarios.results.headlines import headline_figures
 from scenarios.results.impacts import UNITS
 from scenarios.results.presentation import Presentation
-
-FLOWS_NOTE = "Flows are for one year."
 
 
 def run_report(result: Presentation) -> Report:
@@ -24,7 +21,10 @@ def run_report(result: Presentation) -> Report:
         context={"result": result},
         warnings=result.summary["warnings"],
         changes={result.scenario.name: result.changes},
-        notes=[f"Against the base year {settings.base_year}. Trade model: {model.title.lower()}. {model.summary}"],
+        notes=[
+            f"Figures are for one year, against the base year {settings.base_year}. "
+            f"Trade model: {model.title.lower()}. {model.summary}"
+        ],
         inputs=result.inputs,
         repeat=Repeat(
             [("Freightcast", result.summary["run"]["code_version"]), *result.parameters],
@@ -44,18 +44,7 @@ def _tables(result: Presentation) -> dict[str, Table]:
     }
     frames = result.tables()
     frames["impacts"] = frames["impacts"].assign(unit=frames["impacts"]["measure"].map(UNITS).fillna(currency))
-    tables = {"headlines": Table("Headline figures", result_headlines(result), note=FLOWS_NOTE)}
-    tables |= {name: Table(title, frames[name], units.get(name, {})) for name, title in result.table_titles.items()}
+    tables = {name: Table(title, frames[name], units.get(name, {})) for name, title in result.table_titles.items()}
     cells = ["origin", "destination", "commodity", "mode", "base_tonnes", "scenario_tonnes"]
     largest = pd.DataFrame(result.comparison["largest_changes"]["od"], columns=cells)
     return tables | {"largest-changes": Table("Largest changes by mode", largest)}
-
-
-def result_headlines(result: Presentation) -> pd.DataFrame:
-    """figure, unit, base, scenario, change, change_percent."""
-    rows = headline_figures([result.summary], result.study.settings.currency, with_base=True)
-    table = pd.DataFrame(
-        [(row.title, row.unit, *row.values) for row in rows], columns=["figure", "unit", "base", "scenario"]
-    )
-    table = table.astype({"base": float, "scenario": float}).assign(change=lambda t: t["scenario"] - t["base"])
-    return table.assign(change_percent=100 * table["change"] / table["base"].abs().where(table["base"] != 0))

@@ -1,0 +1,88 @@
+from typing import Any
+
+from django.http import FileResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from comparisons.models import Comparison
+from comparisons.services import MAX_NAME, cancel_comparison, report_of, results_of, start_comparison
+from comparisons.sides import MAX_RUNS
+from comparisons.tables import table_of
+from dss.accounts.services import signed_in
+from dss.web.api import REFUSALS, DownloadView, JobError, RefusalSerializer, id_field, validated
+from dss.web.reports import Report
+from dss.web.reports.views import ReportView
+from dss.zoning.access import fetch
+from dss.zoning.api import MembersOnlyViewSet, StudyFilter
+from scenarios.api.runs import FILE, csv_download
+from scenarios.models import Run
+
+
+class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
+    error = JobError()
+
+    class Meta:
+        model = Comparison
+        fields = [
+            *("id", "study", "name", "runs", "reference", "status", "progress", "step", "error", "headline"),
+            *("warnings", "created_at", "started_at", "finished_at"),
+        ]
+
+
+class NewComparisonSerializer(serializers.Serializer[Any]):
+    runs = serializers.ListField(child=id_field(), min_length=1, max_length=MAX_RUNS, help_text="Of one study.")
+    reference = id_field(allow_null=True, default=None, help_text="The run to compare with; by default, the base.")
+    name = serializers.CharField(max_length=MAX_NAME, allow_blank=True, default="")
+
+
+@extend_schema_view(list=extend_schema(parameters=[StudyFilter]))
+class ComparisonViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersOnlyViewSet[Comparison]):
+    """Runs side by side, computed on a worker."""
+
+    queryset = Comparison.objects.defer("results")
+    serializer_class = ComparisonSerializer
+
+    @extend_schema(request=NewComparisonSerializer, responses={202: ComparisonSerializer} | REFUSALS)
+    def create(self, request: Request) -> Response:
+        """Queue a comparison, then poll it until its status is succeeded, failed or cancelled."""
+        given = validated(NewComparisonSerializer, request.data)
+        study = fetch(request, Run.objects.only("study"), pk=given["runs"][0]).study
+        started = start_comparison(study, given["runs"], given["reference"], given["name"], signed_in(request))
+        location = {"Location": f"{request.path}{started.pk}/"}
+        return Response(ComparisonSerializer(started).data, status=202, headers=location)
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        self.get_object().delete()
+        return Response(status=204)
+
+    @extend_schema(request=None, responses={200: ComparisonSerializer, 409: RefusalSerializer})
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: int) -> Response:
+        comparison = self.get_object()
+        cancel_comparison(comparison)
+        return Response(ComparisonSerializer(comparison).data)
+
+    @extend_schema(responses={200: OpenApiTypes.OBJECT, 409: RefusalSerializer})
+    @action(detail=True)
+    def results(self, request: Request, pk: int) -> Response:
+        """All that the comparison's page shows. Each list of `values` follows `cases`, the reference first."""
+        return Response(results_of(self.get_object()))
+
+
+class ComparisonReport(ReportView):
+    noun = "comparison"
+
+    def report(self, request: Request, pk: int) -> Report:
+        return report_of(fetch(request, Comparison.objects.all(), pk=pk))
+
+
+class ComparisonTable(DownloadView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int, compared: str) -> FileResponse:
+        """One table: headlines, modes, commodities, zones, bands, shifts, flow-lines or inputs."""
+        record = results_of(fetch(request, Comparison.objects.all(), pk=pk))
+        return csv_download(f"comparison {pk} {compared}", table_of(record, compared))
