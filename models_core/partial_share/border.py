@@ -128,9 +128,9 @@ class Border:
             for _, edit in conditions.service_edits:
                 edit.apply(service, commodity, *np.divmod(pairs, len(self.at_home)))
             shortest = np.fmin.reduce([shortest, *service.distance_km[surface]])
-        shortest = shortest.reshape(len(origins), -1)
-        shortest = shortest.T if direction == IMPORT else shortest
-        return np.maximum(np.where(np.isnan(shortest), otherwise, shortest), SHORTEST_KM)
+        by_origin = shortest.reshape(len(origins), -1)
+        km = by_origin.T if direction == IMPORT else by_origin
+        return np.maximum(np.where(np.isnan(km), otherwise, km), SHORTEST_KM)
 
     def zone_names(self, zones: Ints) -> str:
         return listing([self.study.zones.codes[zone] for zone in zones])

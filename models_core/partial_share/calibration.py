@@ -105,7 +105,7 @@ class Calibration:
             raise NothingToFitError("too few home zones have the indicators")
         # A log can hide that two indicators are one in all but name.
         known = [at for at in range(len(terms)) if at not in left_out]
-        levels = np.column_stack([home.base(term.variable) for term in terms])[np.ix_(used, known)]
+        levels = np.column_stack([home.base(term.variable) for term in terms])[used][:, known]
         alike = indistinct(levels.T @ levels, [term_name(terms[at]) for at in known])
         left_out |= {known[at]: cause for at, cause in alike.items()}
         tonnes = self._tonnes(segment).sum(axis=1) / TONNES_PER_UNIT
@@ -163,14 +163,14 @@ class Calibration:
         The first mode has no constant. Within a mode, each chain but the busiest has one more of its own.
         """
         study, terms, idle = self.border.study, list[Term](), list[Term]()
-        money = {"consignment_t": truck_payload_t(study), "currency": study.settings.currency}
+        cost = Term("cost", consignment_t=truck_payload_t(study), currency=study.settings.currency)
         for service in SERVICES:
             chains = np.flatnonzero(offered & (np.array(self.border.services) == service))
             if not carried[chains].any():
                 idle += [Term("constant", NEVER_CHOSEN, service=service)] * bool(len(chains))
                 continue
             terms += [Term("constant", service=service)] * bool(terms)
-            terms += [replace(Term("cost", service=service), **money), Term("time", service=service)]
+            terms += [replace(cost, service=service), Term("time", service=service)]
             for chain in np.delete(chains, carried[chains].argmax()):
                 own = Term(
                     "constant", 0 if carried[chain] else NEVER_CHOSEN, service=service, chain=study.chains[chain]
@@ -236,6 +236,5 @@ def _known(attributes: Floats) -> tuple[dict[int, str], Bools]:
     absent = unknown.all(axis=0)
     if absent.all():
         raise NothingToFitError("the study has none of the indicators")
-    return dict.fromkeys(np.flatnonzero(absent).tolist(), "is not among the indicators"), ~unknown[:, ~absent].any(
-        axis=1
-    )
+    left_out = dict.fromkeys(np.flatnonzero(absent).tolist(), "is not among the indicators")
+    return left_out, unknown[:, ~absent].sum(axis=1) == 0

@@ -77,7 +77,7 @@ def gdp_elasticity(terms: Sequence[Term], home: Attributes) -> Floats:
 def partner_attribute(term: Term, abroad: Attributes, km: Floats) -> Floats:
     """X_jy of eqs. (4) and (5), as a grid."""
     if term.variable in OF_THE_WAY:
-        return in_form(term, km if term.variable == "distance" else 1.0 * (km < NEAR_KM))
+        return in_form(term, km if term.variable == "distance" else (km < NEAR_KM).astype(float))
     return np.broadcast_to(abroad.entering(term), km.shape)
 
 

@@ -94,7 +94,7 @@ class Shares(Regression):
         tonnes = self._totals * shares
         pull = weights * (self.observed - tonnes) * tonnes
         curvature = weights * tonnes**2 - pull + self._by_group(np.add, pull) * shares
-        return weights @ (self.observed - tonnes) ** 2 / 2, -pull @ deviations, _gram(deviations, curvature)
+        return float(weights @ (self.observed - tonnes) ** 2 / 2), -pull @ deviations, _gram(deviations, curvature)
 
     def _logit(self, beta: Floats) -> tuple[Floats, Floats]:
         """ln p, and each attribute less its mean under p."""
