@@ -10,6 +10,7 @@ from italy.atlas import Atlas
 from italy.economy import economy_tables
 from italy.indicators import GEOGRAPHIC_COLUMNS, indicator_tables
 from italy.land import build_land
+from italy.partial_share import partial_share_tables
 from italy.sea import build_roro, build_sea
 from italy.sources import Archives
 from italy.tables import listed_terminals, network_tables
@@ -53,6 +54,7 @@ MAKERS = {
     "geography": geography_tables,
     "economy": economy_tables,
     "indicators": indicator_tables,
+    "partial_share": partial_share_tables,
 }
 
 

@@ -61,10 +61,10 @@ def _with(datasets: Datasets, tables: dict[str, pd.DataFrame]) -> dict[str, Data
 def _regionalised(datasets: Datasets, options: dict[str, object]) -> dict[str, pd.DataFrame]:
     method = method_named("regionalisation")
     outputs = method.compute(datasets, method.options.parse(options), no_progress).outputs
-    return {kind: _rounded(dataset.to_frame()) for kind, dataset in outputs.items()}
+    return {kind: rounded(dataset.to_frame()) for kind, dataset in outputs.items()}
 
 
-def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """To significant digits, so that the bytes do not depend on the machine's arithmetic."""
     numbers = table.select_dtypes("number")
     return table.assign(**numbers.map(lambda number: float(f"{number:.{DIGITS}g}")))
@@ -82,7 +82,7 @@ def _choice(shippers: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
             rows.append({"commodity": commodity, "mode": chain} | terms)
             if scale < 1 and chain != "air":
                 nests.append({"commodity": commodity, "nest": "surface", "mode": chain, "scale": scale})
-    return _rounded(pd.DataFrame(rows)), pd.DataFrame(nests)
+    return rounded(pd.DataFrame(rows)), pd.DataFrame(nests)
 
 
 def _gravity(datasets: Datasets) -> pd.DataFrame:
@@ -100,4 +100,4 @@ def _gravity(datasets: Datasets) -> pd.DataFrame:
     cost = datasets["choice"].content.query("mode == 'road'").set_index("commodity").cost[list(study.commodities)]
     gamma = TRADE_ELASTICITY / (-cost * np.array(prices))
     table = published_datasets()["gravity"].content
-    return _rounded(table.assign(logsum=table["nstr"].map(gamma)))
+    return rounded(table.assign(logsum=table["nstr"].map(gamma)))
