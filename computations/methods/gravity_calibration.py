@@ -15,6 +15,7 @@ from dss.formats.study.gravity_checks import filled_statistics
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from models_core.choice.coefficients import ChoiceCoefficients
 from models_core.choice.cost_time import CostTimeLogit
+from models_core.choice.flexible import is_flexible
 from models_core.errors import ConvergenceError, InputError, listing
 from models_core.gravity.statistics import Statistic
 from models_core.gravity.study_calibration import Calibrated, CalibrationOptions, calibrate_commodity
@@ -37,6 +38,8 @@ def missing_inputs(datasets: Datasets) -> list[str]:
 
 def compute(datasets: Datasets, options: CalibrationOptions, progress: Progress) -> Findings:
     study, warnings = assemble_study({"flows": _no_flows(datasets), **datasets}), list[str]()
+    if is_flexible(study):
+        raise InputError("this calibration needs a choice table with linear costs, and no mode constants by place")
     if options.zone_constants is None:
         options = options.model_copy(
             update={"zone_constants": "margins" if "value" in study.flows.measures else "free"}

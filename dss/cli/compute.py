@@ -23,6 +23,6 @@ def run(arguments: argparse.Namespace) -> None:
     from computations.offline import compute_from_files
 
     findings = compute_from_files(arguments.method, arguments.study, arguments.set, arguments.out, arguments.format)
-    for warning in findings.warnings:
+    for warning in (*findings.objections, *findings.warnings):
         print(f"warning: {warning}", file=sys.stderr)
     print(findings.headline)

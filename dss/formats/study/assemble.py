@@ -52,7 +52,7 @@ def assemble_study(datasets: Datasets) -> Study:
         tolls=_tolls(content.get("tolls"), settings.currency),
         tolls_are_published=published_datasets()["tolls"].content.equals(content.get("tolls")),
         memberships=_memberships(content.get("memberships"), settings.base_year),
-        tables={kind.name: content[kind.name] for kind in MODEL_KINDS if kind.name in content},
+        tables={name: content[name] for name in ("choice", *(kind.name for kind in MODEL_KINDS)) if name in content},
         warnings=tuple(warnings),
     )
 

@@ -116,6 +116,7 @@ _KINDS = (
             coefficient("constant", "Utility of the mode itself"),
             coefficient("cost", "Utility of one unit of cost_per_t"),
             coefficient("time", "Utility of one hour"),
+            extra("cost_power", "Box-Cox power of cost: 0 for its log; blank for none", "ratio", lowest=-3, highest=3),
             coefficient("value_density", "Utility of the log of the flow's value per kg", optional=True),
             coefficient("rail_access", "Utility of direct access to rail at one end", optional=True),
             coefficient("waterway_access", "Utility of direct access to a waterway at one end", optional=True),
