@@ -11,7 +11,7 @@ ASSUMED_PAYLOAD_T = 14.0
 Payload = Annotated[Number, Field(gt=0, le=1e6)]
 Spell = Annotated[Number, Field(ge=0.5, le=24)]
 Pause = Annotated[Number, Field(ge=0, le=24)]
-ChoiceModelName = Literal["logit"]
+ChoiceModelName = Literal["logit", "partial_share"]
 
 
 class Parameters(Schema):

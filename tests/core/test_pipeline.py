@@ -32,6 +32,11 @@ def warned(result, words):
 @pytest.mark.parametrize("trade_model", TRADE_MODELS)
 @pytest.mark.parametrize("changes", [[], [DEARER_ROAD | {"percent": 0}, GROWTH | {"percent": 0}]])
 def test_no_change_returns_the_base_exactly(three_zones, trade_model, changes):
+    if trade_model == "partial_share":
+        indicators = "zone,gdp,employment\nMI,200,1000\nNA,100,800\n"
+        write_study(
+            three_zones, {"study.toml": FILES["study.toml"] + 'home_country = "IT"', "indicators.csv": indicators}
+        )
     result = run(three_zones, *changes, trade_model=trade_model)
     assert cells(result.od) == cells(pd.read_csv(three_zones / "flows.csv", keep_default_na=False))
     assert result.summary["scenario"] == result.summary["base"]

@@ -8,6 +8,7 @@ from dss.formats.study.assemble_supply import load_types_of, network_tables_from
 from dss.formats.study.datasets import Datasets
 from dss.formats.study.kinds import in_use, missing_datasets
 from dss.formats.study.model_tables import MODEL_KINDS
+from dss.formats.study.model_tables.partial_share import freight_types_of
 from dss.formats.study.zones import zones_from
 from models_core.arrays import Floats
 from models_core.choice.coefficients import ChoiceCoefficients, Nest
@@ -52,7 +53,8 @@ def assemble_study(datasets: Datasets) -> Study:
         tolls=_tolls(content.get("tolls"), settings.currency),
         tolls_are_published=published_datasets()["tolls"].content.equals(content.get("tolls")),
         memberships=_memberships(content.get("memberships"), settings.base_year),
-        tables={name: content[name] for name in ("choice", *(kind.name for kind in MODEL_KINDS)) if name in content},
+        tables={name: content[name] for name in ("choice", *(kind.name for kind in MODEL_KINDS)) if name in content}
+        | {"freight_types": freight_types_of(content)},
         warnings=tuple(warnings),
     )
 
