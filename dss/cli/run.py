@@ -1,6 +1,6 @@
 import argparse
-import sys
-from pathlib import Path
+
+from dss.cli import _reporting
 
 HELP = "Run one scenario from files. Needs no database or server."
 
@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a TOML or JSON file, or the name of one of the study's own; default: the base",
     )
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="where to write the results")
+    _reporting.add_arguments(parser)
     parser.add_argument("--format", choices=("csv", "parquet", "omx"), default="csv", help="of the matrices")
     parser.add_argument(
         "--link",
@@ -26,15 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from scenarios.offline import run_from_files
 
-    shown = set()
-
-    def progress(fraction: float, step: str) -> None:
-        if step not in shown and sys.stderr.isatty():
-            print(f"{fraction:4.0%} {step}", file=sys.stderr)
-        shown.add(step)
-
-    finished = run_from_files(arguments.study, arguments.scenario, progress)
-    finished.write(arguments.out, arguments.format, arguments.link)
-    for warning in finished.summary["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
-    print(finished.headline)
+    _reporting.require_browser(arguments)
+    finished = run_from_files(arguments.study, arguments.scenario, _reporting.terminal_progress())
+    finished.write(arguments.out, arguments.format, arguments.link, arguments.report)
+    _reporting.conclude(finished.headline, finished.warnings)

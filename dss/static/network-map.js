@@ -45,7 +45,9 @@
       this.buildControls();
       this.listen();
       this.fit(project(this.data.focus));
-      new ResizeObserver(() => this.draw()).observe(this.frame);
+      // At once, since a browser that is printing may never show a frame.
+      this.draw();
+      new ResizeObserver(() => String(this.size()) === this.drawnSize || this.draw()).observe(this.frame);
     }
 
     buildControls() {
@@ -136,8 +138,13 @@
       this.timer = setTimeout(() => this.draw(), SETTLE_MS);
     }
 
+    size() {
+      return [this.frame.clientWidth, this.frame.clientHeight, window.devicePixelRatio];
+    }
+
     draw() {
-      const [width, height, density] = [this.frame.clientWidth, this.frame.clientHeight, window.devicePixelRatio];
+      const [width, height, density] = this.size();
+      this.drawnSize = String(this.size());
       Object.assign(this.canvas, { width: width * density, height: height * density }).style.transform = "";
       const pen = this.canvas.getContext("2d");
       pen.scale(density, density);

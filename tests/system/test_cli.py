@@ -10,7 +10,8 @@ from models_core.choice import calibration
 from tests.studies import FILES, cells, edited, write_study, zipped
 from tests.system.site import freightcast
 
-FILES_WRITTEN = {"pc.csv", "od.csv", "report.html", "summary.json", "totals.csv", "impacts.csv", "zone-results.csv"}
+TABLES = ("pc", "od", "headlines", "totals", "impacts", "zone-results")
+FILES_WRITTEN = {"report.html", "summary.json", *(f"{name}.csv" for name in TABLES)}
 
 
 def test_run_writes_its_files_and_needs_no_database(tmp_path):
