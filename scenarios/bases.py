@@ -22,9 +22,13 @@ from scenarios.models import StoredBase, StoredTraffic
 _latest_supply: dict[tuple[int, str], Supply] = {}
 
 
+def base_key(study: Study, hashes: dict[str, str]) -> str:
+    return hash_of([hashes, study.settings.choice_model, study.warnings, code_version()])
+
+
 def base_for(study_id: int, study: Study, hashes: dict[str, str], progress: Progress) -> tuple[StoredBase, Base]:
     """The stored base for these inputs. If there is none, one worker computes it while any others wait."""
-    key = hash_of([hashes, study.settings.choice_model, study.warnings, code_version()])
+    key = base_key(study, hashes)
     with database_lock(f"base {study_id} {key}", lambda: progress(0, "Waiting for the base")):
         stored = StoredBase.objects.filter(study_id=study_id, key=key).select_related("pc", "od").first()
         if stored is None:

@@ -10,6 +10,7 @@ from django.db.models import Max, QuerySet
 
 from dss.datasets.matrices import load_matrix, store_matrix
 from dss.datasets.models import DatasetVersion
+from dss.formats.shapes import for_map
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Provenance, table_from_bytes, table_to_bytes
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
@@ -93,7 +94,9 @@ def core_study(versions: QuerySet[DatasetVersion]) -> core.Study:
 
 
 def shapes_in(versions: QuerySet[DatasetVersion]) -> dict[str, Any] | None:
-    return versions.filter(kind="shapes").values_list("document", flat=True).first()
+    """As maps draw them."""
+    shapes = versions.filter(kind="shapes")
+    return shapes.values_list("totals", flat=True).first() or shapes.values_list("document", flat=True).first()
 
 
 def _content_fields(study: Study, dataset: Dataset) -> dict[str, Any]:
@@ -101,7 +104,9 @@ def _content_fields(study: Study, dataset: Dataset) -> dict[str, Any]:
     if isinstance(content, pd.DataFrame):
         return {"table": table_to_bytes(content), "row_count": dataset.row_count}
     if not isinstance(content, Matrix):
-        return {"document": content, "row_count": dataset.row_count}
+        # Simplifying shapes takes longer than all the rest of a page.
+        drawn = for_map(content) if "features" in content else {}
+        return {"document": content, "row_count": dataset.row_count, "totals": drawn}
     return {
         "matrix": store_matrix(study.pk, content),
         "row_count": dataset.row_count,

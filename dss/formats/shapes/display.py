@@ -16,7 +16,12 @@ _LONGEST_EDGE_DEGREES = 3  # d3-geo draws an edge as a great circle, which would
 
 
 def for_map(geojson: dict[str, Any]) -> dict[str, Any]:
-    """The same zones, simplified and rounded, for drawing only. Outer rings run clockwise, as d3-geo expects."""
+    """The same zones, simplified and rounded, for drawing only. Outer rings run clockwise, as d3-geo expects.
+
+    What this gave is returned as it is, so that the work can be done once and kept.
+    """
+    if geojson.get("simplified"):
+        return geojson
     features = geojson["features"]
     if not features:
         return {"type": "FeatureCollection", "features": []}
@@ -24,6 +29,7 @@ def for_map(geojson: dict[str, Any]) -> dict[str, Any]:
     simplified, tolerances = _simplified(shapes)
     return {
         "type": "FeatureCollection",
+        "simplified": True,
         "features": [
             {"type": "Feature", "properties": dict(feature["properties"]), "geometry": _drawn(shape, tolerance)}
             for feature, shape, tolerance in zip(features, simplified, tolerances, strict=True)
