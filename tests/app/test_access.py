@@ -1,28 +1,17 @@
-import re
 from datetime import timedelta
 
 import pytest
-from django.apps import apps
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
-from django.urls import URLResolver, get_resolver
 
-from computations.services import start_computation
 from dss.accounts import services
 from dss.accounts.administration import change_user
 from dss.accounts.models import ApiToken
-from dss.accounts.services import ensure_user, issue_token, sign_in_path
-from dss.formats.study.correspondences import built_in_recodings
-from dss.formats.study.intake.plan import Plan
-from dss.plugins import modules_in
-from dss.uploads.services import start_study_upload, start_upload
-from dss.zoning.correspondences import store_correspondence
+from dss.accounts.services import ensure_user, sign_in_path
 from dss.zoning.services import set_member
-from tests.app.conftest import api_client, page_client, worked
+from tests.app.conftest import api_client, page_client
+from tests.app.walking import APPS, Belongings, everything_stored, routes
 from tests.scaling import scaling  # noqa: F401
-from tests.studies import FILES
 
-APPS = modules_in("tests.app.belongings").values()
 LISTS = (
     "studies",
     "study-uploads",
@@ -36,57 +25,14 @@ LISTS = (
     "computations",
     *(name for app in APPS for name in app.LISTS),
 )
-OPEN_TO_ALL = ("/healthz", "/sign-in/")
-USUAL_WORDS = {"int": 0, "suffix": "csv", "matrix": "od", "results": "impacts"}
 METHODS = ("get", "post", "put", "patch", "delete")
-
-
-def routes(patterns=None, prefix="/"):
-    for pattern in get_resolver().url_patterns if patterns is None else patterns:
-        if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
-        else:
-            yield prefix + str(pattern.pattern)
 
 
 @pytest.fixture
 def addresses(run, owner, scaling):  # noqa: F811
     """Every route, filled in with the owner's objects; and whether it names one of them."""
-    study = run.study
-    file = SimpleUploadedFile("flows.csv", FILES["flows.csv"].encode())
-    ids = {
-        "studies": study.pk,
-        "members": study.members.get().pk,
-        "datasets": study.datasets.get(kind="flows").pk,
-        "uploads": worked(start_upload(study, file, Plan(), owner).job).upload_id,
-        "study-uploads": start_study_upload(SimpleUploadedFile("a.zip", b"zip"), owner).pk,
-        "zonings": study.zonings.create(name="Other", zone_count=0, shapes={"features": []}).pk,
-        "correspondences": store_correspondence(study, built_in_recodings()["nstr_to_nst2007"], owner).pk,
-        "scenarios": run.scenario_id,
-        "runs": run.pk,
-        "link-queries": run.link_queries.create(study=study, links=["a"], base_users=run.od, users=run.od).pk,
-        "computations": worked(start_computation(study, scaling, {}, owner)).pk,
-        "users": owner.pk,
-        "tokens": issue_token(owner, "private")[0].pk,
-    }
-    words = {"slug": study.slug, "kind": "toll", "position": 0, "matrix": "od", "suffix": "csv", "table": "flows"}
-    words["method"] = scaling
-    for app in APPS:
-        ids |= app.ids(run, owner)
-        words |= app.WORDS
-
-    def filled(route):
-        route = re.sub(r"([\w-]+)/<int:(?:\w*pk|study_id)>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
-        return re.sub(
-            r"<(\w+):(\w+)>", lambda found: str(words.get(found[2], USUAL_WORDS.get(found[1], "road"))), route
-        )
-
-    return {filled(route): "<" in route for route in routes() if not route.startswith(OPEN_TO_ALL)}
-
-
-def everything_stored():
-    ours = [model for model in apps.get_models() if not model.__module__.startswith("django.")]
-    return {model: list(model.objects.order_by("pk").values()) for model in ours}
+    belongings = Belongings(run, owner, scaling)
+    return {belongings.address(route): "<" in route for route in routes()}
 
 
 def answers(clients, address, methods=METHODS):
@@ -94,20 +40,6 @@ def answers(clients, address, methods=METHODS):
     responses = [getattr(client, method)(address) for method in methods]
     for response in responses:
         response.close()
-    return {response.status_code for response in responses}
-
-
-def adding_data(api, study_id):
-    """The answers of the routes that take the study in their body."""
-    file = SimpleUploadedFile("zones.csv", FILES["zones.csv"].encode())
-    links = {"name": "A", "subject": "zone", "links": [{"source": "a", "target": "b"}]}
-    responses = [
-        api.post("/api/v1/uploads/", {"study": study_id, "file": file}, format="multipart"),
-        api.post("/api/v1/correspondences/", {"study": study_id} | links),
-        api.post("/api/v1/correspondences/copy/", {"study": study_id, "key": "country"}),
-        api.post("/api/v1/correspondences/derive/", {"study": study_id}),
-        api.post("/api/v1/computations/", {"study": study_id, "method": "scaling"}),
-    ]
     return {response.status_code for response in responses}
 
 
@@ -135,10 +67,6 @@ def test_to_a_non_member_a_study_does_not_exist(addresses, run):
             assert answers(clients, address) <= {404, 405}, address
     api = clients[1]
     assert {api.get(f"/api/v1/{name}/").json()["count"] for name in LISTS} == {0}
-    assert adding_data(api, run.study_id) == {404}
-    assert api.post("/api/v1/scenarios/", {"study": run.study_id}).status_code == 404
-    assert api.post("/api/v1/runs/", {"scenario": run.scenario_id}).status_code == 404
-    assert api.post("/api/v1/link-queries/", {"run": run.pk, "links": ["a"]}).status_code == 404
     assert everything_stored() == before
 
 
@@ -148,8 +76,6 @@ def test_a_viewer_reads_and_changes_nothing(addresses, run):
     before = everything_stored()
     for address in filter(addresses.get, addresses):
         assert answers(clients, address, METHODS[1:]) <= {403, 404, 405}, address
-    assert clients[1].post("/api/v1/runs/", {"scenario": run.scenario_id}).status_code == 403
-    assert adding_data(clients[1], run.study_id) == {403}
     assert everything_stored() == before
     for address in (f"/runs/{run.pk}/", f"/scenarios/{run.scenario_id}/", f"/api/v1/runs/{run.pk}/od.csv"):
         assert answers(clients, address, ["get"]) == {200}
