@@ -1,0 +1,82 @@
+"""Schemathesis makes requests from our own schema, valid and not, and none may end in a server error.
+
+For a longer search: FUZZ_EXAMPLES=200 FUZZ_SEED=7 pytest tests/app/test_fuzzing.py
+"""
+
+import os
+from contextlib import closing
+
+import pytest
+import schemathesis
+from django.core.signals import request_finished, request_started
+from django.core.wsgi import get_wsgi_application
+from django.db import close_old_connections, connection, transaction
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from schemathesis.generation import GenerationMode
+
+from dss.accounts.administration import change_user
+from dss.accounts.services import issue_token
+from tests.app.walking import Belongings
+from tests.scaling import scaling  # noqa: F401
+
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+SEED = int(os.environ.get("FUZZ_SEED", 1))
+IDS_IN_BODIES = {"study": "studies", "scenario": "scenarios", "run": "runs", "runs": "runs"}
+
+
+@pytest.fixture
+def application():
+    """As Django's test client does, it keeps the connection, so that each request can be undone."""
+    django = get_wsgi_application()
+
+    def closing_its_files(environment, start_response):
+        with closing(django(environment, start_response)) as response:
+            return list(response)
+
+    for signal in (request_started, request_finished):
+        signal.disconnect(close_old_connections)
+    yield closing_its_files
+    for signal in (request_started, request_finished):
+        signal.connect(close_old_connections)
+
+
+def aim(case, belongings, address):
+    """A random id would only ever find a 404, so real ones take their place."""
+    case.path, case.path_parameters = address, {}
+    if isinstance(case.body, dict):
+        for name in case.body.keys() & IDS_IN_BODIES:
+            real, given = belongings.ids[IDS_IN_BODIES[name]], case.body[name]
+            case.body[name] = real if type(given) is int else [real] if isinstance(given, list) and given else given
+
+
+def test_no_request_ends_in_a_server_error(run, owner, scaling, application, caplog):  # noqa: F811
+    belongings = Belongings(run, change_user(owner, is_staff=True), scaling)
+    headers = {"Authorization": f"Token {issue_token(owner, 'fuzzing')[1]}", "Host": "testserver"}
+    schema = schemathesis.openapi.from_wsgi("/api/schema/", application, headers=headers)
+    addresses, errors, reached = belongings.api_addresses(), {}, set()
+
+    def fuzz(operation):
+        @seed(SEED)
+        @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+        @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]), st.integers(0, 9))
+        def send(case, chance):
+            if chance < 9:
+                aim(case, belongings, addresses[operation.path])
+            with transaction.atomic():
+                status = case.call(headers=headers).status_code
+                if status < 400:
+                    connection.check_constraints()
+                    reached.add(operation.label)
+                transaction.set_rollback(True)
+            if status >= 500:
+                fault = repr(caplog.records[-1].exc_info[1])[:200]
+                errors.setdefault((operation.label, fault[:40]), (fault, repr((case.query, case.body))[:400]))
+
+        send()
+
+    operations = [result.ok() for result in schema.get_all_operations()]
+    for operation in operations:
+        fuzz(operation)
+    assert not errors, "\n".join(f"{label}: {' from '.join(found)}" for (label, _), found in errors.items())
+    assert len(reached) > len(operations) / 2, "most requests were turned away at the door"
