@@ -4,13 +4,11 @@ import json
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -32,7 +30,31 @@ def wait_until(condition, seconds=90):
     return outcome
 
 
-class Site:
+class Client:
+    """For a site at `url`, with a `token`."""
+
+    headers = {}
+
+    def fetch(self, path, body=None):
+        headers = self.headers | {"Authorization": f"Token {self.token}", "Content-Type": "application/json"}
+        data = None if body is None else json.dumps(body).encode()
+        with opener.open(urllib.request.Request(self.url + path, data, headers), timeout=60) as response:
+            return response.read()
+
+    def api(self, path, body=None):
+        return json.loads(self.fetch(f"/api/v1/{path}", body))
+
+    def start_run(self, slug, changes):
+        [study] = self.api(f"studies/?slug={slug}")["results"]
+        scenario = self.api("scenarios/", {"study": study["id"], "changes": changes})
+        return self.api("runs/", {"scenario": scenario["id"]})["id"]
+
+    def ended(self, run_id):
+        wait_until(lambda: self.api(f"runs/{run_id}/")["status"] not in ("queued", "running"))
+        return self.api(f"runs/{run_id}/")
+
+
+class Site(Client):
     def __init__(self, studies="tutorial", **variables):
         """`studies` is the option of `up`. Italy is slow to load, so ask for it only where it is tested."""
         self.studies = studies
@@ -72,38 +94,13 @@ class Site:
             self.process.communicate(timeout=60)
         return self.process.returncode
 
+    @property
+    def database_url(self):
+        _, _, _, port, socket_folder, *_ = (self.home / "postgres" / "postmaster.pid").read_text().splitlines()
+        return f"postgresql://postgres@/postgres?host={socket_folder}&port={port}"
+
     def workers(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
     def command(self, *arguments):
         return freightcast(*arguments, environment=self.environment, cwd=self.home)
-
-    def fetch(self, path, body=None):
-        headers = {"Authorization": f"Token {self.token}", "Content-Type": "application/json"}
-        data = None if body is None else json.dumps(body).encode()
-        with opener.open(urllib.request.Request(self.url + path, data, headers), timeout=60) as response:
-            return response.read()
-
-    def api(self, path, body=None):
-        return json.loads(self.fetch(f"/api/v1/{path}", body))
-
-    def start_run(self, slug, changes):
-        [study] = self.api(f"studies/?slug={slug}")["results"]
-        scenario = self.api("scenarios/", {"study": study["id"], "changes": changes})
-        return self.api("runs/", {"scenario": scenario["id"]})["id"]
-
-    def ended(self, run_id):
-        wait_until(lambda: self.api(f"runs/{run_id}/")["status"] not in ("queued", "running"))
-        return self.api(f"runs/{run_id}/")
-
-
-@contextmanager
-def redis_server(program):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [program, "--port", str(port), "--bind", "127.0.0.1", "--save", "", "--loglevel", "warning"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
-        try:
-            yield f"redis://127.0.0.1:{port}/0"
-        finally:
-            server.terminate()

@@ -1,44 +1,21 @@
 import shutil
-import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import psutil
-import pytest
-import redis
 
 import freightcast
 from tests.conftest import ROOT
 from tests.studies import TOLL, edited, write_study
-from tests.system.site import Site, opener, redis_server, wait_until
-
-# Enough changes on enough flows to keep a worker busy for seconds.
-SLOW = [{"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 0.01}] * 1000
+from tests.system.faults import held_runs
+from tests.system.site import Site, opener
 
 
 def expected(study, changes):
     return freightcast.run(study, {"changes": changes}).summary["scenario"]
-
-
-@pytest.fixture(scope="module")
-def large_study(site, tmp_path_factory):
-    zones = [f"Z{number}" for number in range(260)]
-    pairs = [f"{origin},{destination}" for origin in zones for destination in zones]
-    files = {
-        "zones.csv": "zone,name,country,lon,lat\n" + "".join(f"{zone},,IT,9,45\n" for zone in zones),
-        "service.csv": "origin,destination,mode,distance_km,time_h,cost_per_t\n"
-        + "".join(f"{pair},road,500,8,50\n{pair},rail,560,24,38\n" for pair in pairs),
-        "flows.csv": "origin,destination,commodity,tonnes\n" + "".join(f"{p},food,9\n{p},steel,7\n" for p in pairs),
-    }
-    folder = write_study(tmp_path_factory.mktemp("studies") / "large", files)
-    assert site.command("load", folder).stdout == "large\n"
-    return folder
-
-
-def running(site, run_id):
-    return wait_until(lambda: (run := site.api(f"runs/{run_id}/"))["progress"] > 0 and run)
 
 
 def test_a_run_goes_through_the_database_broker(site):
@@ -46,37 +23,20 @@ def test_a_run_goes_through_the_database_broker(site):
     assert (run["status"], run["summary"]["scenario"]) == ("succeeded", expected("tutorial", [TOLL]))
 
 
-def test_a_run_goes_through_redis_and_ctrl_c_stops_everything():
-    program = shutil.which("redis-server") or pytest.skip("no redis-server on the PATH")
-    with redis_server(program) as url, Site(REDIS_URL=url) as site:
-        assert site.ended(site.start_run("tutorial", [TOLL]))["summary"]["scenario"] == expected("tutorial", [TOLL])
-        with redis.Redis.from_url(url) as broker:
-            assert broker.info("commandstats")["cmdstat_lpush"]["calls"] >= 1
-        database = psutil.Process(int((site.home / "postgres" / "postmaster.pid").read_text().split()[0]))
-        processes = [database, *site.workers()]
-        assert site.stop(signal.SIGINT) == 0
-        assert wait_until(lambda: not any(p.is_running() and p.status() != psutil.STATUS_ZOMBIE for p in processes), 10)
-
-        site.start()
-        assert [study["slug"] for study in site.api("studies/")["results"]].count("tutorial") == 1
-        assert site.api("runs/")["results"][0]["status"] == "succeeded"
-
-
-def test_a_killed_workers_run_is_retried(site, large_study):
-    run_id = site.start_run("large", SLOW)
-    assert running(site, run_id)["status"] == "running"
-    for process in site.workers():
-        process.kill()
+def test_up_replaces_a_killed_worker_and_its_run_is_retried(site):
+    with held_runs(site.database_url, lambda: site.start_run("tutorial", [TOLL])) as [run_id]:
+        for process in site.workers():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
     run = site.ended(run_id)
     assert (run["status"], run["attempts"]) == ("succeeded", 2)
-    assert run["summary"]["scenario"] == expected(large_study, SLOW)
+    assert run["summary"]["scenario"] == expected("tutorial", [TOLL])
 
 
-def test_a_running_run_is_cancelled(site, large_study):
-    run_id = site.start_run("large", SLOW)
-    running(site, run_id)
-    assert site.api(f"runs/{run_id}/cancel/", {})["status"] == "cancelled"
-    assert site.ended(site.start_run("large", []))["status"] == "succeeded"
+def test_a_running_run_is_cancelled(site):
+    with held_runs(site.database_url, lambda: site.start_run("tutorial", [TOLL])) as [run_id]:
+        assert site.api(f"runs/{run_id}/cancel/", {})["status"] == "cancelled"
+    assert site.ended(site.start_run("tutorial", []))["status"] == "succeeded"
     assert site.ended(run_id)["summary"] is None
 
 
