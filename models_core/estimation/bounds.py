@@ -6,11 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from models_core.estimation.estimates import Errors
-from models_core.estimation.logit import SCALE, Choices, LogitFit, logit
+from models_core.estimation.logit import SCALE, Choices, LogitFit, Starts, logit
 
 
 def bounded_logit(
-    choices: Choices, deterrents: Collection[str], errors: Errors = "classical", shrinkage: float = 0.0
+    choices: Choices,
+    deterrents: Collection[str],
+    errors: Errors = "classical",
+    shrinkage: float = 0.0,
+    starts: Starts | None = None,
 ) -> tuple[LogitFit, list[str]]:
     """Leave out the `deterrents` that come out positive, and fix at 1 the scales that come out above it.
 
@@ -21,13 +25,13 @@ def bounded_logit(
     def offenders(fit: LogitFit) -> list[str]:
         return [name for name, value in fit.estimates.coefficients.items() if value > limits.get(name, np.inf)]
 
-    fit, held = logit(choices, errors, shrinkage), list[str]()
+    fit, held = logit(choices, errors, shrinkage, starts), list[str]()
     while found := offenders(fit):
         held.append(found[-1])
-        fit = logit(_holding(choices, held), errors, shrinkage)
+        fit = logit(_holding(choices, held), errors, shrinkage, starts)
     for name in held[:-1]:
         fewer = [other for other in held if other != name]
-        if not offenders(freer := logit(_holding(choices, fewer), errors, shrinkage)):
+        if not offenders(freer := logit(_holding(choices, fewer), errors, shrinkage, starts)):
             fit, held = freer, fewer
     return fit, held
 

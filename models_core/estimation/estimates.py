@@ -80,14 +80,14 @@ def renumbered(codes: Ints) -> Ints:
     return np.unique(codes, return_inverse=True)[1]
 
 
-def inverse(information: Floats) -> Floats:
-    """Whatever the units of the parameters. All NaN if it is singular."""
+def inverse(information: Floats, columns: int | None = None) -> Floats:
+    """Or its first `columns`, whatever the units of the parameters. All NaN if it is singular."""
     sizes = np.sqrt(np.abs(information.diagonal()))
     scale = np.outer(*[np.where(sizes > 0, sizes, 1)] * 2)
     try:
-        return np.linalg.inv(information / scale) / scale
+        return np.linalg.solve(information / scale, np.eye(len(scale), columns)) / scale[:, :columns]
     except np.linalg.LinAlgError:
-        return np.full(information.shape, np.nan)
+        return np.full(scale[:, :columns].shape, np.nan)
 
 
 def sandwich(influence: Floats, clusters: Ints | None) -> Floats:

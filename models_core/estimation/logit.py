@@ -20,6 +20,9 @@ SCALE = "lambda:"
 FIRST_POWER = 0.5
 MAX_SHRUNK = 6000
 
+Starts = dict[tuple[str, ...], Floats]
+"""Rough solutions of similar problems, by the names of their parameters. They only save iterations."""
+
 
 @dataclass(frozen=True, eq=False)
 class Choices:
@@ -155,10 +158,10 @@ class LogitProblem:
         shares[order] = np.exp(likelihood.log_shares(np.concatenate([slopes, values[len(self.names) :]])))
         return shares
 
-    def fit(self, errors: Errors = "classical", shrinkage: float = 0.0) -> LogitFit:
+    def fit(self, errors: Errors = "classical", shrinkage: float = 0.0, start: Floats | None = None) -> LogitFit:
         choices, likelihood, count = self.choices, self._likelihood, len(self.names)
-        maximum = self.maximum(shrinkage)
-        bread = inverse(maximum.information)[:, :count]
+        maximum = self.maximum(shrinkage, start)
+        bread = inverse(maximum.information, count)
         covariance = bread[:count]
         if errors != "classical":
             clusters = None if choices.clusters is None else choices.clusters[self.cases.starts]
@@ -228,8 +231,11 @@ class LogitProblem:
                 raise InputError(f"the nest {name!r} holds every alternative, so its scale cannot be estimated")
 
 
-def logit(choices: Choices, errors: Errors = "classical", shrinkage: float = 0.0) -> LogitFit:
-    return LogitProblem(choices).fit(errors, shrinkage)
+def logit(
+    choices: Choices, errors: Errors = "classical", shrinkage: float = 0.0, starts: Starts | None = None
+) -> LogitFit:
+    problem = LogitProblem(choices)
+    return problem.fit(errors, shrinkage, (starts or {}).get(problem.names))
 
 
 def misallocated(observed: Floats, fitted: Floats) -> float:

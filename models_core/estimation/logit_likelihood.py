@@ -147,7 +147,7 @@ class LogitLikelihood:
             surprise = self._y - expected
             if by_case:
                 return _sums(cases, slopes, surprise)
-            information = _products(slopes, expected) - _products(_sums(cases, slopes, shares), self._case_y)
+            information = _products((slopes, expected), (_sums(cases, slopes, shares), -self._case_y))
             self._bend(information, values, surprise)
             return _total(slopes, surprise), information
 
@@ -183,8 +183,12 @@ class LogitLikelihood:
                 return [lower + upper for lower, upper in parts]
             spread = self._group_y - scale * surprise
             pull = self._y - spread[groups.of_row] * within
-            information = _products(slopes, spread[groups.of_row] * within) - _products(means, spread)
-            information += _products(worths, expected) - _products(_sums(cases, worths, among), self._case_y)
+            information = _products(
+                (slopes, spread[groups.of_row] * within),
+                (means, -spread),
+                (worths, expected),
+                (_sums(cases, worths, among), -self._case_y),
+            )
             for at, inside in enumerate(member.T, scales.start):
                 cross = _total(slopes, inside[groups.of_row] * pull / row_scale) - _total(means, inside * surprise)
                 information[at] += cross
@@ -229,10 +233,12 @@ def _total(blocks: list[Any], weights: Floats) -> Floats:
     return np.concatenate([weights @ block for block in blocks])
 
 
-def _products(blocks: list[Any], weights: Floats) -> Floats:
-    """B' diag(weights) B, for the blocks side by side."""
-    weighted = _scaled(blocks[0], weights)
-    if len(blocks) == 1:
-        return blocks[0].T @ weighted
-    cross = blocks[1].T @ weighted
-    return np.block([[blocks[0].T @ weighted, cross.T], [cross, (blocks[1].T @ _scaled(blocks[1], weights)).toarray()]])
+def _products(*terms: tuple[list[Any], Floats]) -> Floats:
+    """The sum of B' diag(weights) B over the terms, where B is a term's blocks side by side."""
+    weighted = [(blocks, _scaled(blocks[0], weights)) for blocks, weights in terms]
+    dense: Any = sum(blocks[0].T @ first for blocks, first in weighted)
+    if len(terms[0][0]) == 1:
+        return dense
+    cross: Any = sum(blocks[1].T @ first for blocks, first in weighted)
+    sparse: Any = sum(blocks[1].T @ _scaled(blocks[1], weights) for blocks, weights in terms)
+    return np.block([[dense, cross.T], [cross, sparse.toarray(order="C")]])

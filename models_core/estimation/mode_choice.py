@@ -1,5 +1,6 @@
 """One commodity's mode choice: a specification chosen on training pairs, tested on the rest, and fitted to all."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.bounds import bounded_logit
 from models_core.estimation.estimates import Errors
 from models_core.estimation.holdout import FOLDS, HELD_OUT, folds_of
-from models_core.estimation.logit import Choices, LogitFit, LogitProblem, logit, misallocated
+from models_core.estimation.logit import Choices, LogitFit, LogitProblem, Starts, logit, misallocated
 from models_core.estimation.mode_rows import ModeRows, Utility, term_of
 from models_core.zones import Zones
 
@@ -18,8 +19,8 @@ SHRINKAGES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 1000.0)
 FIRST_SHRINKAGE = 0.3
 PLACE_LEVELS = {"none": (), "country": ("country",), "zone": ("country", "zone")}
 DETERRENTS = ("cost", "time")
-# Validation only ranks candidates, which needs no precise maximum.
-ROUGH_TOLERANCE = 0.05
+# Validation only ranks candidates, which needs no precise maximum. This is for each case.
+ROUGH_TOLERANCE = 3e-4
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class ModeChoiceEstimation:
         self._ends = dict(zip(("origin", "destination"), np.divmod(rows.service.pairs, len(zones)), strict=True))
         self._case_folds = folds_of(zones.codes, rows.service.pairs)
         self._folds, self._totals = self._case_folds[rows.case], rows.quantities.sum(axis=0)[rows.case]
+        self._starts: dict[tuple[Utility, str], Starts] = defaultdict(dict)
 
     def estimate(self, candidates: Sequence[Specification], errors: Errors, clusters: Ints | None) -> ModeChoiceFit:
         """`clusters` are by case. The first candidate stands if there are too few pairs to compare them."""
@@ -88,10 +90,10 @@ class ModeChoiceEstimation:
 
     def _fit(self, choices: Choices, specification: Specification, errors: Errors) -> tuple[LogitFit, list[str]]:
         self._checkpoint()
+        how = errors, specification.shrinkage or 0.0, self._starts[specification.utility, specification.places]
         if not self._is_bounded:
-            return logit(choices, errors, specification.shrinkage or 0.0), []
-        deterrents = [name for name in choices.names if term_of(name) in DETERRENTS]
-        return bounded_logit(choices, deterrents, errors, specification.shrinkage or 0.0)
+            return logit(choices, *how), []
+        return bounded_logit(choices, [name for name in choices.names if term_of(name) in DETERRENTS], *how)
 
     def _validated(self, candidate: Specification) -> tuple[Specification, float]:
         """With its shrinkage, if that was open: the search walks along SHRINKAGES for as long as the error falls."""
@@ -118,17 +120,16 @@ class ModeChoiceEstimation:
             choices = replace(choices.with_columns(np.isin(choices.names, bounded.names)), scales=bounded.scales)
         masks = [self._folds == fold for fold in range(FOLDS) if fold != HELD_OUT and (self._folds == fold).any()]
         problems = [(LogitProblem(choices.at(training & ~mask)), choices.at(mask), mask) for mask in masks]
-        starts: dict[LogitProblem, Floats] = {}
+        starts, latest = self._starts[candidate.utility, candidate.places], dict[LogitProblem, Floats]()
 
         def error_at(shrinkage: float) -> float:
             predicted = np.zeros(len(training))
             for problem, left_out, mask in problems:
                 self._checkpoint()
-                # Another fold's answer is a good start, though it has no say in where this one ends.
-                near = (start for other, start in starts.items() if other.names == problem.names)
-                start = starts.get(problem, next(near, None))
-                starts[problem] = problem.maximum(shrinkage, start, ROUGH_TOLERANCE).values
-                predicted[mask] = problem.shares(starts[problem], left_out) * self._totals[mask]
+                start = latest.get(problem, starts.get(problem.names))
+                values = problem.maximum(shrinkage, start, ROUGH_TOLERANCE * problem.effective_cases).values
+                latest[problem] = starts[problem.names] = values
+                predicted[mask] = problem.shares(values, left_out) * self._totals[mask]
             return misallocated(choices.y[training], predicted[training])
 
         return error_at

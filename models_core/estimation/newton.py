@@ -58,13 +58,9 @@ def maximise(likelihood: Likelihood, start: Floats, tolerance: float = TOLERANCE
 
 def _ascent(gradient: Floats, information: Floats) -> Floats:
     """Newton's step, damped until it leads uphill where the likelihood is not concave."""
-    sizes = np.sqrt(np.abs(information.diagonal()))
-    sizes[sizes == 0] = 1
-    scaled, damping = information / sizes / sizes[:, None], 0.0
-    diagonal = scaled.diagonal().copy()
+    diagonal, damped, damping = np.abs(information.diagonal()), information, 1e-7
     while True:
         try:
-            return cho_solve(cho_factor(scaled, check_finite=False), gradient / sizes, check_finite=False) / sizes
+            return cho_solve(cho_factor(damped.T, lower=True, check_finite=False), gradient, check_finite=False)
         except np.linalg.LinAlgError:
-            damping = max(10 * damping, 1e-7)
-            np.fill_diagonal(scaled, diagonal + damping)
+            damped, damping = information + np.diag(damping * np.where(diagonal > 0, diagonal, 1)), 10 * damping

@@ -23,3 +23,9 @@ def estimate(tmp_path, capsys):
 
 def column(result, part="estimate"):
     return {name: each[part] for name, each in result["coefficients"].items()}
+
+
+def recovers(result, truth, widest):
+    for name, value in truth.items():
+        found = result["coefficients"][name]
+        assert abs(found["estimate"] - value) < 3 * found["std_error"] < 3 * widest, name
