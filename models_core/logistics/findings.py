@@ -1,0 +1,174 @@
+"""What a consolidation found, as plain JSON, and what a reader must be told about it. Errors are standard errors."""
+
+from collections.abc import Callable, Iterator, Mapping
+from math import hypot, isfinite
+from typing import Any
+
+import numpy as np
+
+from models_core.arrays import Floats, to_json
+from models_core.errors import listing
+from models_core.impacts.ledger import MEASURES
+from models_core.logistics.kernels import Market
+from models_core.logistics.legs import KINDS, Legs
+from models_core.logistics.loading import Loaded
+from models_core.logistics.packing import Columns, pack
+from models_core.logistics.pool import ROAD, pooled_commodities
+from models_core.logistics.sampler import MAX_LEG_ERROR, MAX_R_HAT, MIN_EFFECTIVE_DRAWS
+from models_core.logistics.solution import Solution
+from models_core.results import Outcome
+
+Json = dict[str, Any]
+CHAINS_LISTED, LEAST_SHARE_LISTED, TRACE_POINTS = 10, 0.005, 240
+ERRORS_OF_DOUBT = 2
+COMPARED = {"tonne_km": "road tonne-km", "vehicle_km": "truck-km", "co2e_t": "road CO2e", "cost": "the transport bill"}
+
+
+def details_of(solution: Solution, loaded: Loaded) -> Json:
+    pool, sample = solution.pool, solution.sample
+    listed = solution.shares.leading(CHAINS_LISTED, LEAST_SHARE_LISTED)
+    chains = {"flow": listed.flows, "chain": listed.chains, "share": listed.shares, "error": listed.errors(sample)}
+    slots, _ = pool.listed(solution.mean)
+    tonnes, errors = sample.estimate(lambda legs: pool.listed(legs)[1])
+    legs = {"pair": pool.pairs[slots], "kind": pool.kinds.astype(np.int8), "tonnes": tonnes, "error": errors}
+    moves = sample.history_moves
+    # Spread evenly over the moves, though early rounds have more draws to a move.
+    points = np.unique(np.searchsorted(moves, np.linspace(0, moves[-1], TRACE_POINTS)).clip(max=len(moves) - 1))
+    return {
+        "summary": _summary(solution, loaded),
+        "options": pool.options.to_record(),
+        "trace": {"moves": moves[points].tolist(), "cost": sample.history[:, points].tolist()},
+        "flows": pack({"pair": pool.flows, "tonnes": pool.tonnes}),
+        "chains": pack(chains),
+        "legs": pack({name: column[tonnes > 0] for name, column in legs.items()}),
+        "trunks": pack(_trunks(solution)),
+    }
+
+
+def _summary(solution: Solution, loaded: Loaded) -> Json:
+    pool, sample, options = solution.pool, solution.sample, solution.pool.options
+    by_kind, throughput = sample.estimate(Legs.by_kind), sample.estimate(lambda legs: legs.throughput[..., 1:])
+    paid = (pool.tariffs.price * solution.factor).diagonal()[1:]
+    return {
+        "converged": sample.converged,
+        "r_hat": {name: r_hat if isfinite(r_hat) else None for name, (r_hat, _) in sample.mixing.items()},
+        "effective_draws": {name: size for name, (_, size) in sample.mixing.items()},
+        "leg_error": sample.leg_error,
+        "moves": solution.moves,
+        "seed": options.seed,
+        "temperature": solution.temperature,
+        "min_trade_t": pool.min_trade_t,
+        "commodities": np.array(pool.study.commodities)[pooled_commodities(options, pool.study)].tolist(),
+        "tonnes": float(pool.tonnes.sum()),
+        "legs_t": {kind: _estimate(*each) for kind, *each in zip(KINDS, *by_kind, strict=True)},
+        "centres": [
+            {"zone": code, "throughput_t": _estimate(tonnes, error), "handling_cost_per_t": float(cost)}
+            for code, tonnes, error, cost in zip(options.centres, *throughput, paid, strict=True)
+        ],
+        "figures": _figures(solution, loaded),
+    }
+
+
+def _figures(solution: Solution, loaded: Loaded) -> Json:
+    """For the pool's freight: each figure with centres, its error, and what it would be if all went direct."""
+    pool, estimate = solution.pool, solution.sample.estimate
+
+    def cost(rates: Market) -> Json:
+        return _estimate(*estimate(lambda legs: legs.total(rates))) | {"direct": float(pool.tonnes @ rates.direct)}
+
+    def carried(legs: Legs) -> Floats:
+        return legs.total(pool.lengths, falling=False)
+
+    def hauled(legs: Legs) -> Floats:
+        return legs.total(pool.lengths)
+
+    figures = {"cost": cost(pool.tariffs)} | ({"link_cost": cost(pool.market)} if pool.options.link_tariff else {})
+    # The values are the ledger's, so that they match the run's totals; the sample gives their relative error.
+    for name, measure in (("tonne_km", carried), ("vehicle_km", hauled), ("co2e_t", hauled)):
+        (mean, error), at = estimate(measure), MEASURES.index(name)
+        value = loaded.consolidated[at]
+        figures[name] = _estimate(value, value * error / (mean or 1)) | {"direct": to_json(loaded.direct)[at]}
+    load_factor = _load_factors(solution, carried, hauled)
+    return figures | {"load_factor": _estimate(*load_factor) | {"direct": pool.options.load_factor}}
+
+
+def _load_factors(
+    solution: Solution, carried: Callable[[Legs], Floats], hauled: Callable[[Legs], Floats]
+) -> tuple[Floats, Floats]:
+    """Tonnes over truck capacity, as a ratio of means, and its error to first order."""
+    tonnes, trucks = (np.where(each > 0, each, 1) for each in (carried(solution.mean), hauled(solution.mean)))
+    load_factor = solution.pool.options.load_factor * tonnes / trucks
+    return load_factor, load_factor * solution.sample.estimate(lambda x: carried(x) / tonnes - hauled(x) / trucks)[1]
+
+
+def _trunks(solution: Solution) -> Columns:
+    used = np.nonzero(solution.mean.trunk)
+    tonnes, errors = solution.sample.estimate(lambda legs: legs.inner)
+    load_factors, load_errors = _load_factors(solution, lambda legs: legs.inner, lambda legs: legs.charged)
+    figures = {"tonnes": tonnes, "error": errors, "load_factor": load_factors, "load_error": load_errors}
+    return {"start": used[0] - 1, "end": used[1] - 1} | {name: each[used] for name, each in figures.items()}
+
+
+def _estimate(value: Any, error: Any) -> Json:
+    return dict(zip(("value", "error"), to_json(np.array([value, error], float)), strict=True))
+
+
+def differences(base: Outcome, scenario: Outcome, summaries: list[Json]) -> Json:
+    """The run's totals less the base's, beside the error of the consolidations in the two."""
+
+    def total(outcome: Outcome, name: str) -> float:
+        if name == "cost":
+            return float(outcome.totals.transport_cost.sum())
+        return float(outcome.impacts.by_commodity[MEASURES.index(name), :, outcome.od.modes.index(ROAD)].sum())
+
+    found = {}
+    for name in COMPARED:
+        old, new = total(base, name), total(scenario, name)
+        if isfinite(new - old):
+            change = 0.0 if abs(new - old) <= 1e-12 * abs(old) else new - old
+            error = hypot(*(summary["figures"][name]["error"] for summary in summaries))
+            found[name] = {"value": change, "error": error, "within_error": 0 < abs(change) <= ERRORS_OF_DOUBT * error}
+    return found
+
+
+def doubt(summary: Mapping[str, Any]) -> str:
+    """A sentence on the differences from the base that may be chance; empty if there are none."""
+    names = [title for name, title in COMPARED.items() if summary["differences"].get(name, {}).get("within_error")]
+    return f"The change in {', '.join(names)} is within sampling error, so it may be no change at all." * bool(names)
+
+
+def caveats(solution: Solution, summary: Json, case: str) -> Iterator[str]:
+    """`case` is "base" or "scenario"."""
+    options, sample = solution.pool.options, solution.sample
+    if not sample.converged:
+        yield f"In the {case}, consolidation did not converge: {_shortfall(solution)}"
+    if options.centres and not summary["tonnes"]:
+        yield f"In the {case}, no freight of the chosen commodities and zones goes by road, so the centres do nothing."
+    elif idle := [centre["zone"] for centre in summary["centres"] if not centre["throughput_t"]["value"]]:
+        yield f"In the {case}, nothing passes through the centre in {listing(idle)}."
+    cost = summary["figures"].get("link_cost", summary["figures"]["cost"])
+    if cost["value"] - cost["direct"] > ERRORS_OF_DOUBT * cost["error"] + 1e-12 * cost["direct"]:
+        yield (
+            f"In the {case}, freight costs more with the centres than if all went direct. At the temperature "
+            f"{solution.temperature:.3g}, some flows take dearer chains by chance; a lower one shows what can be saved."
+        )
+    if sample.rivals:
+        yield (
+            f"In the {case}, consolidation is given for the cheapest arrangement of trunk links that {options.chains} "
+            "separate searches found, and its errors cover their differences. A cheaper arrangement may exist."
+        )
+
+
+def _shortfall(solution: Solution) -> str:
+    options, sample = solution.pool.options, solution.sample
+    ended = f"the budget of {options.max_million_moves:g} million moves ended"
+    if not sample.mixing:
+        return f"{ended} before the annealing did. Raise max_million_moves."
+    r_hat, size = max(each[0] for each in sample.mixing.values()), min(each[1] for each in sample.mixing.values())
+    apart = r_hat > MAX_R_HAT and options.equilibrium == "system" and not options.common_start
+    return (
+        f"{ended} with R-hat at {r_hat:.3g} (at most {MAX_R_HAT} is wanted), {size:.0f} effective draws (at least "
+        f"{MIN_EFFECTIVE_DRAWS}) and an error of {sample.leg_error:.1%} on the legs (at most {MAX_LEG_ERROR:.0%}). The "
+        "figures are the mean of chains that may disagree. Raise max_million_moves or the temperature"
+        f"{', or set common_start = true' if apart else ''}."
+    )

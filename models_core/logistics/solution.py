@@ -1,0 +1,67 @@
+"""A pool's sample, turned back into each commodity's cargo and costs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from models_core.arrays import Floats
+from models_core.logistics.legs import Legs
+from models_core.logistics.pool import Member, Pool
+from models_core.logistics.sampler import Sampler
+from models_core.logistics.shares import Shares
+from models_core.monitor import Progress
+from models_core.supply.protocol import Cargo
+
+
+class Solution:
+    """`factor` is the cost factor of each trunk link and centre: its mean by tonnes, so that sums are exact."""
+
+    def __init__(self, pool: Pool, progress: Progress) -> None:
+        sampler = Sampler(pool.in_parcels(), pool.options, progress)
+        self.pool, self.sample = pool, sampler.run()
+        self.temperature, self.moves = sampler.temperature, sampler.moves
+        self.shares = Shares.of(self.sample)
+        self.mean = Legs(*(each.mean(axis=(0, 1)) for each in vars(self.sample.batches).values()))
+        used = self.mean.inner > 0
+        self.factor = np.divide(self.mean.charged, self.mean.inner, out=np.ones_like(self.mean.inner), where=used)
+
+    def savings_per_t(self) -> dict[int, Floats]:
+        """By commodity, on its cargo's pairs: what a tonne by road saves against going direct."""
+        pool, savings = self.pool, {}
+        indirect = 1 - self.shares.direct(len(pool.flows))
+        cost = self.shares.cost_through_centres(pool.tariffs, self.factor)
+        for member in pool.members:
+            own = savings[member.cargo.commodity] = np.zeros(len(member.cargo.pairs))
+            direct = member.service.cost_per_t[pool.direct_slots(member)]
+            own[member.slots] = direct * indirect[member.flows] - cost[member.flows]
+        return savings
+
+    def unpooled(self, member: Member) -> Cargo:
+        held = member.cargo.held_tonnes.copy()
+        held[self.pool.road, member.slots] = 0
+        return replace(member.cargo, held_tonnes=held)
+
+    def all_direct(self, member: Member) -> Cargo:
+        tonnes = np.zeros(len(self.pool.pairs))
+        tonnes[self.pool.direct_slots(member)] = member.tonnes
+        return self._cargo(member, tonnes, tonnes)
+
+    def on_legs(self, member: Member) -> tuple[Cargo, Cargo]:
+        """The member's legs; and the part of its trunk tonnes that rides in what would have been empty space."""
+        legs, held = self._legs(member)
+        zeros = (np.zeros_like(each) for each in (legs.direct, legs.access, legs.egress))
+        spare = self.pool.by_pair(Legs(*zeros, legs.inner * (1 - self.factor), legs.charged))
+        return self._cargo(member, self.pool.by_pair(held), self.pool.by_pair(legs)), self._cargo(member, spare, spare)
+
+    def _legs(self, member: Member) -> Iterator[Legs]:
+        for own in (member.tonnes, member.held_tonnes):
+            tonnes = np.zeros(len(self.pool.flows))
+            tonnes[member.flows] = own
+            yield self.shares.legs(self.pool.market, tonnes)
+
+    def _cargo(self, member: Member, held: Floats, tonnes: Floats) -> Cargo:
+        at = np.flatnonzero(held > 0)
+        held_tonnes, distance_km = np.zeros((2, len(self.pool.study.chains), len(at)))
+        held_tonnes[self.pool.road], distance_km[self.pool.road] = held[at], member.service.distance_km[at]
+        return Cargo(member.cargo.commodity, self.pool.pairs[at], held_tonnes, distance_km, tonnes[at] / held[at])
