@@ -5,14 +5,13 @@ from functools import lru_cache
 from typing import Any
 
 import pandas as pd
-from django.db import transaction
 from django.db.models import QuerySet
 
 from analyses import steps
 from analyses.kind import Case, Question
 from analyses.kinds import kind_named
 from analyses.models import Analysis, Task
-from analyses.scheduling import add_cases, advance, end, locked
+from analyses.scheduling import add_cases, end, locked
 from analyses.storing import store_conclusion
 from dss.datasets.models import DatasetVersion
 from dss.datasets.versions import core_study, load_version
@@ -62,12 +61,7 @@ def measure_case(task: Task, progress: Progress) -> Publish:
         bench.base = base_for(analysis.study_id, question.study, hashes, within(progress, 0, 0.3))[1]
     assert task.spec is not None
     summary = kind_named(analysis.kind).measure(question, bench.base, task.spec, within(progress, 0.3, 0.95))
-
-    def publish() -> dict[str, Any]:
-        _advance_once_stored(task)
-        return {"summary": steps.plain(summary)}
-
-    return publish
+    return lambda: {"summary": steps.plain(summary)}
 
 
 def review(task: Task) -> Publish:
@@ -82,15 +76,9 @@ def review(task: Task) -> Publish:
         if analysis := locked(task.analysis_id):
             if conclusion is None:
                 add_cases(analysis, more)
-                _advance_once_stored(task)
             else:
                 record = store_conclusion(analysis, conclusion)
                 end(analysis, Status.SUCCEEDED, progress=1, headline=conclusion.headline, conclusion=record)
         return {}
 
     return publish
-
-
-def _advance_once_stored(task: Task) -> None:
-    """After the commit, so that of two cases which end together, the later sees that both have."""
-    transaction.on_commit(lambda: advance(task.analysis_id), robust=True)

@@ -10,7 +10,7 @@ from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question,
 from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
 from dss.web.numbers import quantity, rounded
-from models_core.analysis.appraisal import discount_factors, internal_rate, is_background, summarise_year
+from models_core.analysis.appraisal import discount_factors, internal_rate, is_background, misfit_of_shares, summarise_year
 from models_core.analysis.headline_figures import change_in, figure_named
 from models_core.arrays import Floats, Ints
 from models_core.changes import BaseChange
@@ -23,6 +23,7 @@ from models_core.schema import Code, Number, Schema
 from models_core.study import Study
 
 MAX_YEARS_AHEAD = 120
+MISFIT_WORTH_TELLING = 0.02
 OTHER_RATES_PERCENT = (0.0, 3.0, 5.0, 8.0)
 BENEFITS = {
     "shipper_benefit": "Shippers, net of what they pay",
@@ -116,7 +117,9 @@ def plan(question: Question[Options], ended: Sequence[Case]) -> list[Case]:
 
 
 def measure(question: Question[Options], base: Base, spec: Json, progress: Progress) -> Json:
-    return summarise_year(question.study, question.scenario, _growth(question, spec["year"]), base, progress)
+    summary = summarise_year(question.study, question.scenario, _growth(question, spec["year"]), base, progress)
+    is_first = spec["year"] == _operation(question)[0]
+    return summary | ({"misfit": misfit_of_shares(question.study, base)} if is_first else {})
 
 
 def _streams(question: Question[Options], cases: Sequence[Case]) -> tuple[Ints, dict[str, Floats]]:
@@ -231,6 +234,13 @@ def _cautions(question: Question[Options], cases: Sequence[Case]) -> list[str]:
         cautions.append(
             f"Change {listing(prices)} alters what shippers pay, and that counts as a real cost or saving. If it is a "
             "tax or a subsidy, use a toll, a carbon price or a subsidy instead, which count as transfers."
+        )
+    weight = question.scenario.parameters.over(question.study.settings.parameters).modelled_share_weight
+    if weight != 0 and (misfit := cases[0].summary["misfit"]) > MISFIT_WORTH_TELLING:
+        cautions.append(
+            f"The choice model puts {misfit:.0%} of the base's tonne-km on another mode than is observed. Shippers' "
+            "benefit leans partly on the modelled shares, so tolls and subsidies do not cancel exactly. Calibrate "
+            "the mode constants, or compare with a weight of modelled shares of 0."
         )
     if not _growth(question, cases[-1].spec["year"]):
         cautions.append("No growth is assumed, so every year is like the base year.")

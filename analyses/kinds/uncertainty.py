@@ -130,7 +130,7 @@ def plan(question: Question[Options], ended: Sequence[Case]) -> list[Case]:
 def measure(question: Question[Options], base: Base, spec: Json, progress: Progress) -> Json:
     study = question.study
     if spec["errors"]:
-        study = with_errors(study, estimates_for(study, question.scenario).coefficients, spec["errors"])
+        study = with_errors(study, base, estimates_for(study, question.scenario).coefficients, spec["errors"])
     return levers.measure(question, base, spec, progress, study)
 
 

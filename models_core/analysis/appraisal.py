@@ -12,6 +12,7 @@ from models_core.changes import BaseChange
 from models_core.changes.economy import IndicatorChange
 from models_core.choice.coefficients import TRAITS
 from models_core.matrix import Block
+from models_core.mode_split import base_service
 from models_core.monitor import Progress, within
 from models_core.pipeline import run_scenario
 from models_core.results import Base
@@ -57,6 +58,20 @@ def _grown(flows: Block, trade: Block) -> Block:
     before = flows.values.sum(axis=1, keepdims=True)
     after = trade.at(flows.pairs, 0.0)
     return Block(flows.pairs, flows.values * np.divide(after, before, out=np.zeros_like(after), where=before > 0))
+
+
+def misfit_of_shares(study: Study, base: Base) -> float:
+    """The share of the base's tonne-km that the choice model puts on another chain than it is observed on.
+
+    Shippers' benefit weighs chains by a blend of modelled and observed shares, but revenue follows the tonnes. So a
+    toll cancels as a transfer only as far as the two agree.
+    """
+    observed, modelled = np.zeros((2, len(study.chains)))
+    for commodity, flows in enumerate(study.flows.blocks if study.flows.modes else ()):
+        service, tonnes = base_service(study, base.supply, commodity, flows), flows.values[0]
+        observed += np.nansum(tonnes * service.distance_km, axis=1)
+        modelled += np.nansum(base.choice.shares(commodity, service) * tonnes.sum(axis=0) * service.distance_km, axis=1)
+    return float(np.abs(modelled - observed).sum() / 2 / (observed.sum() or 1))
 
 
 def discount_factors(years: Ints, base_year: int, rate: float) -> Floats:

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import isclose
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models_core.analysis.draws import covariance_root
-from models_core.analysis.variants import GRAVITY_COLUMNS, datasets_in_use, varied
+from models_core.analysis.variants import GRAVITY_COLUMNS, datasets_in_use, holding_shares, varied
 from models_core.arrays import Floats
 from models_core.choice.coefficients import TERMS, ChoiceCoefficients
 from models_core.errors import InputError, listing
+from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.trade.pivot_gravity import DUMMIES
@@ -75,25 +77,30 @@ def estimates_for(study: Study, scenario: Scenario) -> Estimates:
     return Estimates(tuple(kept), block_diag(*roots), warnings)
 
 
-def with_errors(study: Study, coefficients: Sequence[Coefficient], errors: Sequence[float]) -> Study:
-    terms = None if study.choice is None else study.choice.terms.copy()
-    rows = {"gravity": dict(study.gravity), "structural_gravity": dict(study.structural_gravity)}
+def with_errors(study: Study, base: Base, coefficients: Sequence[Coefficient], errors: Sequence[float]) -> Study:
+    moves = np.zeros((len(TERMS), len(study.commodities), len(study.chains)))
+    fields: dict[str, Any] = {"gravity": dict(study.gravity), "structural_gravity": dict(study.structural_gravity)}
     for coefficient, error in zip(coefficients, errors, strict=True):
         if coefficient.dataset == "choice":
-            assert terms is not None
-            terms[_choice_cells(study, coefficient)] += error
-            continue
-        own, name = rows[coefficient.dataset], coefficient.name
-        row = own[coefficient.commodity]  # type: ignore[index]
-        if name in DUMMIES:
-            moved = replace(row, dummies={**row.dummies, name: row.dummies[name] + error})
+            moves[_choice_cells(study, coefficient)] += error
         else:
-            moved = replace(row, **{name: getattr(row, name) + error})
-        if name == "sigma" and moved.sigma <= 1:
-            raise InputError(f"sigma of commodity {coefficient.commodity} was drawn at {moved.sigma:.3g}, not above 1")
-        own[coefficient.commodity] = moved  # type: ignore[index]
-    drawn_choice = terms is not None and any(each.dataset == "choice" for each in coefficients)
-    return varied(study, **rows, choice=ChoiceCoefficients(terms) if drawn_choice else study.choice)
+            rows = fields[coefficient.dataset]
+            rows[coefficient.commodity] = _moved(rows[coefficient.commodity], coefficient, error)
+    if study.choice and moves.any():
+        fields["choice"] = ChoiceCoefficients(study.choice.terms + moves)
+        # These would have moved with the others, but have no covariance; left as they are, they would shift the base.
+        if "place_constants" in study.tables:
+            fields["choice"] = holding_shares(study, base, study.choice, study.choice.terms + moves)
+    return varied(study, **fields)
+
+
+def _moved(row: Any, coefficient: Coefficient, error: float) -> Any:
+    name = coefficient.name
+    if name in DUMMIES:
+        return replace(row, dummies={**row.dummies, name: row.dummies[name] + error})
+    if name == "sigma" and row.sigma + error <= 1:
+        raise InputError(f"sigma of commodity {coefficient.commodity} was drawn at {row.sigma + error:.3g}, not above 1")
+    return replace(row, **{name: getattr(row, name) + error})
 
 
 def _idle_gravity_columns(study: Study, scenario: Scenario) -> set[str]:

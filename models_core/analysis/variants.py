@@ -11,7 +11,6 @@ import numpy as np
 from models_core.arrays import Floats
 from models_core.choice.calibration import calibrate_constants
 from models_core.choice.coefficients import TERMS, ChoiceCoefficients
-from models_core.choice.cost_time import CostTimeLogit
 from models_core.choice.logit import utilities_behind
 from models_core.choice.models import CHOICE_MODELS
 from models_core.errors import InputError
@@ -41,7 +40,7 @@ FLOWS_TO_HOLD_SHARES_ON = 1000
 
 def datasets_in_use(study: Study, scenario: Scenario) -> set[str]:
     by_model = {"pivot_gravity": "gravity", "structural_gravity": "structural_gravity"}
-    choice = {"choice", "nests"} if study.settings.choice_model == "logit" else set()
+    choice = ["choice"] if study.settings.choice_model == "logit" else []
     return {"vehicles", by_model.get(scenario.trade_model, scenario.trade_model), *choice}
 
 
@@ -82,14 +81,17 @@ def with_factors(study: Study, base: Base, levels: Mapping[str, float]) -> Study
                 structural_gravity={code: replace(row, sigma=1 + (row.sigma - 1) * factor) for code, row in given},
             )
     by_term = np.array([factors.get(f"choice.{term}", 1.0) for term in TERMS])
-    return study if (by_term == 1).all() else varied(study, choice=_scaled_choice(study, base, by_term))
+    if (by_term == 1).all():
+        return study
+    present = study.choice or ChoiceCoefficients.from_rows(base.choice.to_record(), study.commodities, study.chains)
+    return varied(study, choice=holding_shares(study, base, present, present.terms * by_term[:, None, None]))
 
 
 def base_of(variant: Study, study: Study, base: Base) -> Base:
     """Routes depend on no coefficient; and flows observed by mode do not depend on those of choice."""
     if variant.vehicles is not study.vehicles:
         return compute_base(variant, summary_only=True)
-    if all(getattr(variant, name) is getattr(study, name) for name in ("choice", "nests", "tables")):
+    if variant.choice is study.choice:
         return base
     if not study.flows.modes:
         return compute_base(variant, supply=base.supply, summary_only=True)
@@ -101,12 +103,11 @@ def _scaled(row: Any, columns: tuple[str, ...], factor: float) -> Any:
     return replace(row, **{name: value * factor for name in columns if (value := getattr(row, name)) is not None})
 
 
-def _scaled_choice(study: Study, base: Base, by_term: Floats) -> ChoiceCoefficients:
-    """With constants that keep each commodity's modelled shares in the base: the base year is not what is in doubt."""
-    assert isinstance(base.choice, CostTimeLogit)
-    before = replace(base.choice, coefficients=study.choice or base.choice.coefficients)
-    terms = before.coefficients.terms * by_term[:, None, None]
-    after = replace(before, coefficients=ChoiceCoefficients(terms.copy()))
+def holding_shares(study: Study, base: Base, present: ChoiceCoefficients, terms: Floats) -> ChoiceCoefficients:
+    """`terms`, with constants that give each commodity the base shares that the `present` coefficients give it."""
+    logit: Any = base.choice
+    before, after = (replace(logit, coefficients=each) for each in (present, ChoiceCoefficients(terms)))
+    terms = terms.copy()
     for commodity, code in enumerate(study.commodities):
         flows, weights = _sample(study.flows.block(commodity))
         service, nests = base_service(study, base.supply, commodity, flows), study.nests.get(code, ())
