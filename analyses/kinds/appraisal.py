@@ -10,7 +10,13 @@ from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question,
 from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
 from dss.web.numbers import quantity, rounded
-from models_core.analysis.appraisal import discount_factors, internal_rate, is_background, misfit_of_shares, summarise_year
+from models_core.analysis.appraisal import (
+    discount_factors,
+    internal_rate,
+    is_background,
+    misfit_of_shares,
+    summarise_year,
+)
 from models_core.analysis.headline_figures import change_in, figure_named
 from models_core.arrays import Floats, Ints
 from models_core.changes import BaseChange

@@ -1,6 +1,7 @@
 """Intervals on the headline figures, from draws over levers and coefficients, and a ranking of what drives them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -98,6 +99,7 @@ def _assumed_ranges(study: Study, scenario: Scenario, estimates: Estimates) -> l
     return ranges
 
 
+@lru_cache(maxsize=1)
 def _uncertain(question: Question[Options]) -> tuple[list[Range], Estimates]:
     study, scenario, options = question.study, question.scenario, question.options
     estimates = estimates_for(study, scenario) if options.estimated else Estimates((), np.zeros((0, 0)), ())
@@ -130,7 +132,7 @@ def plan(question: Question[Options], ended: Sequence[Case]) -> list[Case]:
 def measure(question: Question[Options], base: Base, spec: Json, progress: Progress) -> Json:
     study = question.study
     if spec["errors"]:
-        study = with_errors(study, base, estimates_for(study, question.scenario).coefficients, spec["errors"])
+        study = with_errors(study, base, _uncertain(question)[1].coefficients, spec["errors"])
     return levers.measure(question, base, spec, progress, study)
 
 

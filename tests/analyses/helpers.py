@@ -10,13 +10,14 @@ from tests.studies import write_study
 GROWTH = {"kind": "indicator", "indicator": "gdp", "percent": 10}
 FAST_RAIL = {"kind": "service", "mode": "rail", "attribute": "time_h", "percent": -20}
 GRAVITY = "commodity,origin_gdp,destination_gdp,origin_gdp_per_head,destination_gdp_per_head,logsum\n"
+ROAD_ONLY = "origin,destination,mode,distance_km,time_h,cost_per_t\nMI,MU,road,500,10,50\n"
 
 # One flow between two countries, on a road of 500 km or a railway of 600 km, both with a utility of -3.
 ONE_FLOW = {
     "study.toml": 'format = 1\nname = "One flow"\nbase_year = 2020\npayload_t = 10\n',
     "commodities.csv": "commodity,name,nstr\nfood,Food,1\n",
     "flows.csv": "origin,destination,commodity,tonnes\nMI,MU,food,1000\n",
-    "service.csv": "origin,destination,mode,distance_km,time_h,cost_per_t\nMI,MU,road,500,10,50\nMI,MU,rail,600,20,20\n",
+    "service.csv": ROAD_ONLY + "MI,MU,rail,600,20,20\n",
     "choice.csv": "commodity,mode,constant,cost,time\nfood,road,0,-0.04,-0.1\nfood,rail,-0.2,-0.04,-0.1\n",
     "gravity.csv": GRAVITY + "food,0.7,0.3,0,0,0.5\n",
     "tolls.csv": "country,mode,per_vehicle_km\nIT,road,0.1\nDE,road,0.1\n",

@@ -5,7 +5,7 @@ import pytest
 
 from models_core.analysis.appraisal import internal_rate
 from models_core.errors import InputError
-from tests.analyses.helpers import FAST_RAIL, GROWTH, concluded, one_flow, ran, table
+from tests.analyses.helpers import FAST_RAIL, GROWTH, ROAD_ONLY, concluded, one_flow, ran, table
 from tests.studies import TOLL
 
 
@@ -42,8 +42,7 @@ def test_a_hand_worked_appraisal_agrees(tmp_path):
     ],
 )
 def test_a_charge_that_moves_no_freight_is_a_pure_transfer(tmp_path, change):
-    road_only = {"service.csv": "origin,destination,mode,distance_km,time_h,cost_per_t\nMI,MU,road,500,10,50\n"}
-    road_only["choice.csv"] = "commodity,mode,constant,cost,time\nfood,road,0,-0.04,-0.1\n"
+    road_only = {"service.csv": ROAD_ONLY, "choice.csv": "commodity,mode,constant,cost,time\nfood,road,0,-0.04,-0.1\n"}
     found = concluded("appraisal", one_flow(tmp_path, road_only), [change], {"trade_model": "fixed"}).findings
     assert abs(found["present_values"]["revenue"]) > 50_000
     assert (found["net_present_value"], found["benefit_cost_ratio"]) == (pytest.approx(0, abs=1e-6), None)

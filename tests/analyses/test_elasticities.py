@@ -45,7 +45,9 @@ def test_directions_and_commodities_agree_with_an_ordinary_run(tmp_path):
         log(trade["B", "A", "ore"] / 2000) / log(1.05)
     )
     # NST/R 1's two elasticities at the origin, and the paper's value for all exports.
-    assert rows["elasticity"]["home_gdp", "", "pipeline", "tonnes", "", "food", "export"] == pytest.approx(0.899 - 0.211)
+    assert rows["elasticity"]["home_gdp", "", "pipeline", "tonnes", "", "food", "export"] == pytest.approx(
+        0.899 - 0.211
+    )
     papers = table(found, "papers").set_index(["of", "to"])
     assert papers["published"]["export tonnes", "GDP at home"] == 0.95
     assert papers["study"]["import rail tonnes", "rail cost"] == pytest.approx(

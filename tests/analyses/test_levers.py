@@ -12,7 +12,7 @@ from models_core.analysis import seeking, variants
 from models_core.errors import InputError
 from models_core.pipeline import compute_base
 from tests.analyses.helpers import concluded, one_flow, ran, road_change
-from tests.studies import FILES, TOLL, write_study
+from tests.studies import TOLL, write_study
 
 LEVER = "change.1.per_vehicle_km"
 CUT = {"lever": LEVER, "low": 0, "high": 2, "figure": "co2e_t.road", "change_percent": -10}
@@ -63,9 +63,9 @@ def test_a_factor_of_two_is_the_study_with_that_table_doubled(tmp_path, lever, f
 
 
 def test_a_variant_of_observed_flows_has_the_base_that_a_fresh_one_would(tmp_path):
-    study = read_study(write_study(tmp_path, {"choice.csv": None, "flows.csv": FILES["flows.csv"]})).study
+    study = read_study(write_study(tmp_path, {"choice.csv": None})).study
     base = compute_base(study)
-    variant = variants.with_factors(study, base, {"choice.time": 1.5})
+    variant = variants.with_factors(study, base, {"choice.cost": 1.5})
     quick, fresh = variants.base_of(variant, study, base), compute_base(variant)
     assert quick.choice.to_record() == fresh.choice.to_record() != base.choice.to_record()
     assert quick.outcome.totals.tonne_km == pytest.approx(fresh.outcome.totals.tonne_km)

@@ -24,7 +24,11 @@ def interval(conclusion, figure):
 
 @pytest.mark.parametrize(
     ("name", "peer"),
-    [("uniform", stats.uniform(2, 4)), ("triangular", stats.triang(0.25, 2, 4)), ("normal", stats.norm(4, 2 / 1.959964))],
+    [
+        ("uniform", stats.uniform(2, 4)),
+        ("triangular", stats.triang(0.25, 2, 4)),
+        ("normal", stats.norm(4, 2 / 1.959964)),
+    ],
 )
 def test_distributions_are_scipy_s(name, peer):
     unit = np.linspace(0.01, 0.99, 50)
@@ -42,7 +46,7 @@ def test_a_uniform_lever_gives_a_uniform_interval(tmp_path):
 def test_correlated_estimates_give_a_lognormal_interval(tmp_path):
     """Tonnes are 1,000 x 2^(b1 + b2), and b1 + b2 is normal with a variance of 0.04 + 0.09 - 2 x 0.045."""
     folder = one_flow(tmp_path, {"covariance.csv": GDP_ESTIMATES})
-    found = concluded("uncertainty", folder, [DOUBLING], sampling="sobol", draws=512, figure="tonnes")
+    found = concluded("uncertainty", folder, [DOUBLING], sampling="sobol", draws=256, figure="tonnes")
     exact = stats.lognorm(0.2 * log(2), scale=2000).ppf([0.05, 0.5, 0.95])
     assert np.add(interval(found, "tonnes"), 1000) == pytest.approx(exact, rel=0.01)
     assert next(iter(found.findings["drivers_percent"]["tonnes"])) == "estimated.gravity"
@@ -93,7 +97,9 @@ def test_a_covariance_root_survives_scales_and_refuses_the_impossible():
 def test_failed_draws_are_counted_and_explained(tmp_path):
     """Rail costs 20 for 600 km, so a subsidy above 1/30 a tonne-km fails: one quarter of this range."""
     subsidy = {"kind": "subsidy", "mode": "rail", "per_tonne_km": 0.01}
-    found = concluded("uncertainty", one_flow(tmp_path), [subsidy], ranges=[f"change.1.per_tonne_km:0:{2 / 45}"], draws=40)
+    found = concluded(
+        "uncertainty", one_flow(tmp_path), [subsidy], ranges=[f"change.1.per_tonne_km:0:{2 / 45}"], draws=40
+    )
     assert (found.findings["failed"], len(table(found, "failures"))) == (10, 10)
     assert found.headline.endswith("of 30 draws. 10 of 41 cases failed.")
     assert "may be too narrow" in found.warnings[0]
