@@ -29,9 +29,8 @@ def run(arguments: argparse.Namespace) -> None:
         if sys.stderr.isatty():
             print(f"{fraction:4.0%} {case}", file=sys.stderr)
 
-    reports = ["html", *arguments.report]
     conclusion = analyse_from_files(
-        arguments.kind, arguments.study, arguments.scenario, arguments.set, arguments.out, reports, progress
+        arguments.kind, arguments.study, arguments.scenario, arguments.set, arguments.out, arguments.report, progress
     )
     for warning in conclusion.warnings:
         print(f"warning: {warning}", file=sys.stderr)

@@ -99,7 +99,9 @@ def _moved(row: Any, coefficient: Coefficient, error: float) -> Any:
     if name in DUMMIES:
         return replace(row, dummies={**row.dummies, name: row.dummies[name] + error})
     if name == "sigma" and row.sigma + error <= 1:
-        raise InputError(f"sigma of commodity {coefficient.commodity} was drawn at {row.sigma + error:.3g}, not above 1")
+        raise InputError(
+            f"sigma of commodity {coefficient.commodity} was drawn at {row.sigma + error:.3g}, not above 1"
+        )
     return replace(row, **{name: getattr(row, name) + error})
 
 
