@@ -15,7 +15,7 @@ from models_core.monitor import Progress, no_progress, within
 from models_core.study import Study, ordered_modes
 from scenarios.results.headlines import headline_figures
 
-LINES_PER_MODE = 40
+LINES_PER_MODE = 80
 
 
 def compare(

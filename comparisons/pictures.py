@@ -1,7 +1,6 @@
 """The Sankey diagram and the map layers of one run against the reference."""
 
 from collections.abc import Mapping, Sequence
-from math import sqrt
 from typing import Any
 
 from dss.web import charts
@@ -10,17 +9,14 @@ from dss.web.numbers import percent_change, percent_text, quantity, signed
 GREY = "#8997A3"
 CAUSES = {"trade": ("More trade", "Less trade"), "base": ("Larger base", "Smaller base")}
 """What stands for the missing end of a gain and of a loss."""
-SMALLEST_SHARE_DRAWN = 0.002
 WIDEST_LINE = 8
 
 
 def shift_rows(shifts: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Those that are large enough to see, the largest first, with words for both ends."""
-    floor = SMALLEST_SHARE_DRAWN * sum(row["tonnes"] for row in shifts)
+    """The largest first, with words for both ends."""
     return [
         {**row, "source": row["from"] or CAUSES[row["cause"]][0], "target": row["to"] or CAUSES[row["cause"]][1]}
         for row in sorted(shifts, key=lambda row: -row["tonnes"])
-        if row["tonnes"] >= floor
     ]
 
 
@@ -57,7 +53,7 @@ def sankey(rows: Sequence[Mapping[str, Any]], colours: Mapping[str, str]) -> cha
         },
     }
     tallest = max(sum(node[0] == end for node in nodes) for end in ("from", "to"))
-    return charts.figure([trace], height=170 + 34 * tallest, margin={"l": 2, "r": 2, "t": 10, "b": 14})
+    return charts.figure([trace], height=170 + 30 * tallest, margin={"l": 2, "r": 2, "t": 10, "b": 14})
 
 
 def line_layer(layer: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
@@ -66,7 +62,7 @@ def line_layer(layer: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, 
     lines = [
         {
             "ends": [positions[zone], positions[other]],
-            "width": max(WIDEST_LINE * sqrt(abs(new - old) / largest), 1),
+            "width": max(WIDEST_LINE * abs(new - old) / largest, 1),
             "colour": charts.FALL_TO_RISE[-1 if new > old else 0][1],
             "text": f"{charts.plain(names[zone])} and {charts.plain(names[other])}<br>"
             f"{signed(quantity(new - old, 't'), new - old)} ({percent_text(percent_change(old, new))})",

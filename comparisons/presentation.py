@@ -18,6 +18,8 @@ from scenarios.results.layers import change_layer, gain_layer, percent_layer
 
 RUNS_IN_A_TABLE = 4
 ZONES_AT_EACH_END = 5
+# Two maps fit a printed page.
+MAP_HEIGHT = 500
 # None of these is a mode's colour.
 RUN_COLOURS = ("#0B3C5D", "#DDAA33", "#BB5566", "#44AA99", "#8997A3", "#332288", "#999933", "#AA4499")
 BALANCES = ("stranded_tonnes", "net_revenue", *OVER_BASE)
@@ -175,13 +177,18 @@ class RunDetail:
     def line_map(self) -> charts.Figure | None:
         names = names_of(self.view.record, "zones")
         layers = [line_layer(layer, names) for layer in self.difference["lines"]]
-        return self._map(layers) if layers else None
+        # Many lines end abroad, so it opens on more than the home country.
+        return self._map(layers, zoom=0.55) if layers else None
 
     def _gaps(self, measure: str) -> list[float | None]:
         return [_gap(row["values"], self.at) for row in self.view.figures("zone", measure)]
 
-    def _map(self, layers: list[dict[str, Any]]) -> charts.Figure:
-        return charts.zone_map(self.view.zones, self.view.shapes, layers, self.view.record["study"]["home_country"])
+    def _map(self, layers: list[dict[str, Any]], zoom: float = 1) -> charts.Figure:
+        figure = charts.zone_map(self.view.zones, self.view.shapes, layers, self.view.record["study"]["home_country"])
+        figure["layout"]["height"] = MAP_HEIGHT
+        if "scale" in (projection := figure["layout"]["geo"]["projection"]):
+            projection["scale"] *= zoom
+        return figure
 
 
 def _gap(values: Sequence[float | None], at: int) -> float | None:

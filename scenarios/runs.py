@@ -25,6 +25,7 @@ from scenarios.bases import load_traffic
 from scenarios.models import Run, Scenario, StoredTraffic
 from scenarios.results.presentation import Presentation
 from scenarios.results.traffic import TrafficChange
+from scenarios.unused_bases import free_unused_bases
 
 MAX_CELLS_PAGED = 1_000_000
 
@@ -35,6 +36,7 @@ def start_run(scenario: Scenario, user: User) -> Run:
     lock(scenario.study)
     definition, versions = Scenario.objects.get(pk=scenario.pk).resolved, current_versions(scenario.study)
     definition.runnable_conditions(core_study(versions))
+    free_unused_bases(scenario.study)
     run = scenario.runs.create(study=scenario.study, definition=definition.to_record(), created_by=user)
     run.inputs.set(versions.values_list("pk", flat=True))
     lifecycle.enqueue(run)
@@ -48,6 +50,7 @@ def cancel_run(run: Run) -> None:
 
 @transaction.atomic
 def delete_run(run: Run) -> None:
+    lock(run.study)
     lifecycle.cancel(run)
     answers = [pk for both in run.link_queries.values_list("base_users", "users") for pk in both]
     matrices = StoredMatrix.objects.filter(pk__in=[run.pc_id, run.od_id, *answers])
@@ -55,6 +58,7 @@ def delete_run(run: Run) -> None:
     run.delete()
     matrices.delete()
     traffic.delete()
+    free_unused_bases(run.study)
 
 
 def run_matrix(run: Run, name: str, of_base: bool = False) -> Matrix:

@@ -65,7 +65,17 @@
     return traces;
   }
 
+  // Plotly gives a map the shape of its axes' ranges, which is a square; these make it fill a wide card.
+  function widen(geo, shape) {
+    if (!geo.projection.scale || !(shape < 1)) return;
+    const edge = Math.atan(Math.sinh(Math.PI * shape)) * 180 / Math.PI;
+    geo.lataxis = { range: [-edge, edge] };
+    geo.projection.scale *= shape;
+  }
+
   function drawMap(canvas, { map, layout }) {
+    const colourBar = map.layers[0].lines ? 0 : 100;
+    widen(layout.geo, layout.height / Math.max(canvas.clientWidth - colourBar, 1));
     const key = Object.assign(document.createElement("p"), { className: "map-key muted" });
     canvas.after(key);
     const show = (layer) => {

@@ -118,7 +118,7 @@ def grouped_bars(
     ticks = {"tickvals": positions, "ticktext": [plain(_shortened(label)) for label in labels]}
     return figure(
         traces,
-        height=100 + 16 * len(series) + (14 + 12 * len(series)) * len(labels),
+        height=80 + 10 * len(series) + (14 + 7 * len(series)) * len(labels),
         barmode="group",
         showlegend=len(series) > 1,
         legend=_LEGEND,
