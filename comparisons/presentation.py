@@ -178,7 +178,7 @@ class RunDetail:
         names = names_of(self.view.record, "zones")
         layers = [line_layer(layer, names) for layer in self.difference["lines"]]
         # Many lines end abroad, so it opens on more than the home country.
-        return self._map(layers, zoom=0.55) if layers else None
+        return self._map(layers, zoom=0.75) if layers else None
 
     def _gaps(self, measure: str) -> list[float | None]:
         return [_gap(row["values"], self.at) for row in self.view.figures("zone", measure)]

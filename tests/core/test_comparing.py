@@ -229,3 +229,21 @@ def test_the_notebook_example_runs(tmp_path, monkeypatch):
     assert names["road"].is_monotonic_decreasing
     assert len(set(names["road"])) == 3
     assert {path.name for path in tmp_path.iterdir()} == {"results", "tolls.xlsx"}
+
+
+def test_each_flow_counts_in_the_band_of_its_distance_unless_a_run_has_no_bands(study, toll):
+    gained = toll.pc.groupby(["origin", "destination"])["tonnes"].sum()
+    gained -= toll.table("base-pc").groupby(["origin", "destination"])["tonnes"].sum()
+    bands = freightcast.compare(toll).table("bands").query("mode == '' and reference > 0").set_index("band")
+    assert bands["difference"].to_dict() == pytest.approx(
+        {
+            "500 to 750 km": gained["MI", "MU"] + gained["MU", "MI"],
+            "750 to 1,000 km": gained["MI", "NA"],
+            "1,000 km and over": gained["NA", "MU"],
+        }
+    )
+    older = named(study, "Older", TOLL)
+    del older.presentation.comparison["scenario"]["totals"]["band_tonnes"]
+    compared = freightcast.compare(toll, older)
+    assert compared.table("bands").empty
+    assert any("without distance bands" in warning for warning in compared.warnings)
