@@ -52,7 +52,7 @@ def compute_comparison(comparison: Comparison, progress: Progress) -> Publish:
     runs_left = partial(_runs, comparison.study, comparison.runs, "run {} was deleted before it could be compared")
     runs = runs_left()
     try:
-        sides = []
+        sides = list[Side]()
         for run in runs:
             progress(0.1 * len(sides) / len(runs), "Reading the runs")
             sides.append(_side(run))

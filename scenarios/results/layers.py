@@ -33,13 +33,13 @@ def percent_layer(name: str, percents: Sequence[float | None]) -> dict[str, Any]
     return {"name": name, "values": list(percents), "texts": texts, "scale": scale}
 
 
-def gain_layer(name: str, gains: Sequence[float], unit: str) -> dict[str, Any]:
+def gain_layer(name: str, gains: Sequence[float | None], unit: str) -> dict[str, Any]:
     (divisor, word), unit = scale_for(_reach(gains)), charts.plain(unit)
     reach = _reach(gains) / divisor
     return {
         "name": name,
-        "values": [gain / divisor for gain in gains],
-        "texts": [signed(quantity(gain, unit), gain) for gain in gains],
+        "values": [None if gain is None else gain / divisor for gain in gains],
+        "texts": ["not known" if gain is None else signed(quantity(gain, unit), gain) for gain in gains],
         "scale": charts.colour_axis(f"Gain, {word}{unit}", charts.FALL_TO_RISE, -reach, reach),
     }
 

@@ -178,7 +178,8 @@ class Presentation:
         raise InputError(unknown("table", name, self.table_titles))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: self.table(name) for name in self.table_titles}
+        own = {name: table for section in self.sections for name, table in section.tables().items()}
+        return {name: own[name] if name in own else self.table(name) for name in self.table_titles}
 
     def _headline_table(self) -> pd.DataFrame:
         figures = headline_figures([self.summary], self.study.settings.currency, with_base=True)

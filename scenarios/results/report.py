@@ -42,9 +42,9 @@ def _tables(result: Presentation) -> dict[str, Table]:
         for section in result.sections
         for name in section.table_titles
     }
-    frames = result.tables()
+    frames, titles = result.tables(), result.table_titles
     frames["impacts"] = frames["impacts"].assign(unit=frames["impacts"]["measure"].map(UNITS).fillna(currency))
-    tables = {name: Table(title, frames[name], units.get(name, {})) for name, title in result.table_titles.items()}
+    tables = {name: Table(titles[name], frame, units.get(name, {})) for name, frame in frames.items()}
     cells = ["origin", "destination", "commodity", "mode", "base_tonnes", "scenario_tonnes"]
     largest = pd.DataFrame(result.comparison["largest_changes"]["od"], columns=cells)
     return tables | {"largest-changes": Table("Largest changes by mode", largest)}

@@ -247,3 +247,19 @@ def test_each_flow_counts_in_the_band_of_its_distance_unless_a_run_has_no_bands(
     compared = freightcast.compare(toll, older)
     assert compared.table("bands").empty
     assert any("without distance bands" in warning for warning in compared.warnings)
+
+
+def test_a_report_of_many_runs_tabulates_all_and_draws_the_first(study, tmp_path):
+    runs = [named(study, f"Toll {cents}", TOLL | {"per_vehicle_km": cents / 100}) for cents in range(30, 40)]
+    freightcast.compare(*runs).report(tmp_path / "report.html")
+    html = (tmp_path / "report.html").read_text("utf-8")
+    assert (html.count("<h2>Winners and losers"), "The first 8 runs follow in detail" in html) == (8, True)
+    assert all(f'class="group">Toll {cents}</th>' in html for cents in range(30, 40))
+
+
+def test_a_zone_whose_benefit_is_not_known_neither_wins_nor_loses(study):
+    run = named(study, "Toll", TOLL)
+    run.presentation.comparison["shipper_benefit"]["by_zone"][0][0] = None
+    [detail] = freightcast.compare(run)._report().context["view"].details
+    assert [end["count"] for end in detail.standings["ends"]] == [0, 2]
+    assert detail.zone_map["map"]["layers"][0]["texts"][0] == "not known"
