@@ -19,6 +19,7 @@ from dss.web.partial_share import (
     two_places,
 )
 from models_core.errors import listing
+from models_core.partial_share.border import Border
 from models_core.partial_share.calibration import NEVER_CHOSEN, Calibrated, expected_sign, term_name
 from models_core.partial_share.coefficients import (
     AGGREGATE,
@@ -30,13 +31,14 @@ from models_core.partial_share.coefficients import (
     SERVICES,
     STEPS,
     VARIABLES,
+    Coefficients,
     Segment,
     Term,
     segment_name,
     spoken,
 )
 from models_core.partial_share.equations import NEAR_KM
-from models_core.partial_share.least_squares import DOUBTFUL
+from models_core.partial_share.least_squares import DOUBTFUL, WRONG_SIGN
 from models_core.partial_share.sensitivity import ALL
 from models_core.study import Study
 
@@ -117,15 +119,34 @@ def caveats(study: Study, fits: Fits, is_synthetic: bool) -> Iterator[str]:
             for finding in _findings(step, calibrated):
                 found.setdefault(finding, []).append(segment)
         for finding, segments in found.items():
-            names = "all freight" if len(segments) == len(fitted) > 1 else listing([*map(segment_name, segments)], 10)
-            yield f"{STEPS[step].capitalize()}, {names}: {finding}"
+            yield f"{STEPS[step].capitalize()}, {_named(segments, list(fitted))}: {finding}"
+        wrong = [
+            term_name(each.terms[at])
+            for each in fitted.values()
+            for at, cause in each.fit.left_out.items()
+            if cause == WRONG_SIGN
+        ]
+        if wrong:
+            yield (
+                f"{STEPS[step].capitalize()}: {listing(list(dict.fromkeys(wrong)))} came out with the wrong sign, in "
+                f"{len(wrong)} of the table's cells. Those are left blank, and the other terms fitted again."
+            )
+    used = Border(study).segments
+    if stale := [name for step, name in STEPS.items() if Coefficients.of(study.tables, step).need_recalibration(used)]:
+        yield f"These steps still need recalibration, and so do the figures that follow from them: {listing(stale)}."
+
+
+def _named(segments: Sequence[Segment], among: Sequence[Segment]) -> str:
+    groups = {"all freight": among} | {f"all {d}s": [each for each in among if each[0] == d] for d in DIRECTIONS}
+    whole = [name for name, group in groups.items() if list(group) == list(segments) and len(group) > 1]
+    return whole[0] if whole else listing([*map(segment_name, segments)], 10)
 
 
 def _findings(step: str, calibrated: Calibrated) -> Iterator[str]:
     terms, fit = calibrated.terms, calibrated.fit
-    if fit.left_out:
-        causes = "; ".join(f"{term_name(terms[at])} {cause}" for at, cause in sorted(fit.left_out.items()))
-        yield f"{causes}. Left blank, so the other terms carry any such effect."
+    for at, cause in fit.left_out.items():
+        if cause != WRONG_SIGN:
+            yield f"{term_name(terms[at])} {cause}. It is left blank, so the other terms carry any effect that it has."
     if wrong := [term_name(term) for term in terms if expected_sign(term) * term.coefficient < 0]:
         yield f"the wrong sign is kept for {listing(wrong)}, so forecasts move the wrong way."
     if step != MODES:
@@ -205,7 +226,7 @@ def _table(step: str, title: str, rows: Sequence[Row]) -> PaperTable:
     caption += " † Nearly collinear with other terms." * any(row.get("inflation", 1) > DOUBTFUL for row in rows)
     caption += " * Needs recalibration." * any(column.endswith("*") for column in columns)
     body = [(labels, [cells.get(name, Cell()) for name in types]) for labels, cells in lines.items() if cells]
-    return PaperTable(title, caption, ["Term", "Unit"], columns, body)
+    return PaperTable(title, caption, ["Term", "Unit"], columns, body, stacked=True)
 
 
 def _cell(row: Row) -> Cell:

@@ -13,7 +13,7 @@ from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
 from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS, missing_datasets
 from dss.formats.study.zones import zones_from
-from models_core.choice.cost_time import CostTimeLogit
+from models_core.choice.flexible import FlexibleLogit
 from models_core.choice.partial_share import PartialShareLogit
 from models_core.choice.protocol import ChoiceModel
 from models_core.errors import ConvergenceError, InputError
@@ -59,7 +59,7 @@ def compute(datasets: Datasets, options: CalibrationOptions, progress: Progress)
     if options.modes:
         border.require_services()
     progress(0, "Finding the level of service")
-    own = CostTimeLogit.fit(study, partial(base_service, study, supply), warnings.append, lambda done: None)
+    own = FlexibleLogit.fit(study, partial(base_service, study, supply), warnings.append, lambda done: None)
     fits = _fit(Calibration(border, supply, own, options), warnings.append, within(progress, 0.1, 0.85))
 
     rows = {step: rows_of(study, step, fitted) for step, fitted in fits.items()}

@@ -21,7 +21,7 @@ NONE = "none"
 
 @dataclass(frozen=True)
 class Cell:
-    """`note` goes below the figure, in brackets."""
+    """`note` goes with the figure, in brackets."""
 
     text: str = ""
     note: str = ""
@@ -29,13 +29,17 @@ class Cell:
 
 @dataclass(frozen=True)
 class PaperTable:
-    """A row is its labels, one for each of `headings`, and a cell for each of `columns`."""
+    """A row is its labels, one for each of `headings`, and a cell for each of `columns`.
+
+    If it is `stacked`, notes go below their figures.
+    """
 
     title: str
     caption: str
     headings: Sequence[str]
     columns: Sequence[str]
     rows: Sequence[tuple[Sequence[str], Sequence[Cell]]]
+    stacked: bool = False
 
 
 def gdp_table(found: Found) -> PaperTable:
@@ -45,8 +49,9 @@ def gdp_table(found: Found) -> PaperTable:
         for d in DIRECTIONS
     ]
     caption = (
-        "Percent more tonnes for 1% more GDP in every home zone, with employment held, weighted by base tonnes. "
-        "In brackets is the paper's Table 6, for Italy's trade within Europe in 2008."
+        "Percent more tonnes for 1% more GDP in every home zone, weighted by base tonnes. Employment is held, but "
+        "where it has no term, GDP stands for both. In brackets is the paper's Table 6, for Italy's trade within "
+        "Europe in 2008."
     )
     return PaperTable("Elasticity to GDP", caption, ["Direction"], [TYPE_TITLES[name] for name in types], rows)
 

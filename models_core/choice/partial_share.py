@@ -13,7 +13,7 @@ import numpy as np
 
 from models_core.arrays import Floats, Ints
 from models_core.choice.coefficients import TRAITS
-from models_core.choice.cost_time import CostTimeLogit
+from models_core.choice.flexible import FlexibleLogit
 from models_core.choice.logit import multinomial_logit
 from models_core.choice.pivot import Response, modelled_response, pivoted_response
 from models_core.choice.protocol import BaseService, ChoiceModel
@@ -44,14 +44,14 @@ class PartialShareLogit:
             raise InputError(f"the choice model partial_share needs {lacks[0]}")
         border = Border(study)
         border.require_services()
-        model = cls(border, CostTimeLogit.fit(study, base_service, warn, progress))
+        model = cls(border, FlexibleLogit.fit(study, base_service, warn, progress))
         for warning in model._caveats():
             warn(warning)
         return model
 
     @classmethod
     def from_record(cls, study: Study, record: list[dict[str, Any]]) -> Self:
-        return cls(Border(study), CostTimeLogit.from_record(study, [row for row in record if "direction" not in row]))
+        return cls(Border(study), FlexibleLogit.from_record(study, [row for row in record if "direction" not in row]))
 
     def to_record(self) -> list[dict[str, Any]]:
         own, chains = self.own.to_record(), self.border.study.chains

@@ -15,6 +15,7 @@ from models_core.errors import ConvergenceError, listing
 
 # Variance inflation: a term is left out above the first, and doubted above the second.
 COLLINEAR, DOUBTFUL = 1000.0, 30.0
+WRONG_SIGN = "has the wrong sign"
 MAX_ITERATIONS = 200
 # At a solution, the share of the sum of squares that one more step could remove.
 TOLERANCE, ROUGHLY = 1e-9, 1e-3
@@ -182,7 +183,7 @@ def fit(
             if not wrong:
                 break
             worst = max(wrong, key=lambda at: abs(estimates[at].t_value or 0))
-            faults = {worst: "has the wrong sign"}
+            faults = {worst: WRONG_SIGN}
         left_out |= {kept[at]: cause for at, cause in faults.items()}
     spread = ((model.observed - model.observed.mean()) ** 2).sum()
     varies = spread > ROUNDING * (model.observed**2).sum()

@@ -124,7 +124,11 @@ def test_a_case_worked_by_hand(small):
     assert "recalibration" not in said(result)
 
 
-def test_the_papers_logit_takes_the_flows_that_cross_the_border_and_no_others(small):
+@pytest.mark.parametrize("cost_power", [1, 0.5])
+def test_the_papers_logit_takes_the_flows_that_cross_the_border_and_no_others(tmp_path, cost_power):
+    head, *rows = SMALL["choice.csv"].splitlines()
+    choice = "\n".join([f"{head},cost_power", *(f"{row},{cost_power}" for row in rows)])
+    small = write_small(tmp_path, {"choice.csv": choice})
     own, paper = (cells(run(small, growth(50, "MI"), **parameters).od) for parameters in ({}, PAPER_LOGIT))
     # 10 t over 400 km: by road 400 EUR and 8 h, by rail 200 EUR.
     by_rail = 1 / (1 + exp(-0.005 * 400 - 0.1 * 8 + 0.004 * 200 + 1))

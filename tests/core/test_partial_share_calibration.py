@@ -125,7 +125,7 @@ def test_a_wrong_sign_is_left_blank_or_kept_with_a_warning(tmp_path):
     )
     dropped, kept = (calibrate(folder, modes=False, keep_wrong_signs=keep) for keep in (False, True))
     assert rows(dropped, DISTRIBUTION).query("variable == 'density'").coefficient.isna().all()
-    assert "density has the wrong sign" in " ".join(dropped.warnings)
+    assert "density came out with the wrong sign" in " ".join(dropped.warnings)
     assert rows(kept, DISTRIBUTION).query("variable == 'density'").coefficient.item() == pytest.approx(-0.25)
     assert "the wrong sign is kept for density" in " ".join(kept.warnings)
 
@@ -135,7 +135,7 @@ def test_what_the_data_lack_is_left_out_and_named(tmp_path):
         return table.drop(columns="area_km2").assign(gdp=table.gdp.where(~table.zone.isin(["Z0", "Z50"])))
 
     findings = calibrate(edit(write_simulated(tmp_path), "indicators.csv", spoil), modes=False)
-    for words in ("home zones that lack an indicator (Z0)", "(Z50)", "density is not among the indicators"):
+    for words in ("home zones that lack an indicator (Z0)", "(Z50)", "density is not among", "from them: mode choice."):
         assert words in " ".join(findings.warnings)
     imports = rows(findings, DISTRIBUTION).query("direction == 'import'").set_index("variable").coefficient
     assert imports.to_dict() == pytest.approx(truth.DISTRIBUTION["import"])
