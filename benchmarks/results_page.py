@@ -17,10 +17,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.continent import CHAINS, COMMODITIES
 from benchmarks.measuring import Site, fresh_home, running_site
 
 TARGETS_S = {"italy": 0.5, "large": 1.0}
+COMMODITIES = tuple("0123456789")
+CHAINS = ("road", *(f"mode {number}" for number in range(2, 13)))
 COLUMNS, ROWS, PARTNERS, VERTICES, VIEWS = 50, 30, 8, 60, 9
 TOLL = {"changes": [{"kind": "toll", "mode": "road", "per_vehicle_km": 0.35}]}
 
