@@ -17,7 +17,7 @@ RANGE_PARTS = ("low", "high", "distribution")
 
 
 class OptionsForm(SchemaForm[Any]):
-    """An option named `ranges` becomes a table, with a row for each lever. A row left empty is not varied."""
+    """An option named `ranges` becomes a row of fields for each lever. A row left empty is not varied."""
 
     def __init__(self, schema: type[Schema], data: Any, initial: Json, choices: Choices) -> None:
         super().__init__(schema, data, initial, choices, without=[RANGES])
@@ -33,6 +33,8 @@ class OptionsForm(SchemaForm[Any]):
                     else forms.FloatField(**common)
                 )
                 field.widget.attrs["aria-label"] = f"{title}: {part}"
+                if part != "distribution":
+                    field.widget.attrs["placeholder"] = part
                 self.fields[f"{lever}:{part}"] = field
 
     @property

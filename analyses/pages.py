@@ -58,7 +58,7 @@ def analysis_new(request: HttpRequest, slug: str, analysis_kind: str) -> HttpRes
     if lacks := kind.missing_inputs(inputs, definition):
         return render(request, "analyses/new.html", context | {"refusal": f"It needs {'; and '.join(lacks)}."})
     earlier = study.analyses.filter(kind=analysis_kind, definition=definition.to_record())
-    initial = earlier.values_list("options", flat=True).first() or kind.suggestions(inputs, definition)
+    initial = kind.suggestions(inputs, definition) | (earlier.values_list("options", flat=True).first() or {})
     sent = request.POST if request.method == "POST" else None
     form = OptionsForm(kind.options, sent, initial, {**study_options(inputs), **kind.choices(inputs, definition)})
     if form.is_valid():

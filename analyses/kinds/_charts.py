@@ -44,7 +44,7 @@ def bars(labels: Sequence[str], series: Mapping[str, Values], unit: str, stacked
         | {"x": np.array(values, float) / divisor, "y": list(range(len(labels))), "hovertemplate": "%{x:,.3r}"}
         for (name, values), colour in zip(series.items(), _colours(), strict=False)
     ]
-    figure = _by_rows(traces, labels, unit, 40 if stacked else max(44, 14 + 14 * len(series)))
+    figure = _by_rows(traces, labels, unit, 40 if stacked else max(52, 14 + 14 * len(series)))
     figure["layout"] |= {"barmode": "relative" if stacked else "group", "showlegend": len(series) > 1}
     return figure
 
@@ -104,15 +104,16 @@ def _plane(x_title: str, y_title: str) -> dict[str, Any]:
         "height": 380,
         "legend": LEGEND,
         "margin": {"l": 10, "r": 20, "t": 30, "b": 45},
-        "xaxis": GRID | {"title": {"text": _wrapped(x_title, 42, 120)}},
+        "xaxis": GRID | {"title": {"text": _wrapped(x_title, 34, 120)}},
         "yaxis": GRID | {"title": {"text": _wrapped(y_title, 42, 120)}},
     }
 
 
 def _by_rows(traces: list[dict[str, Any]], labels: Sequence[str], unit: str, row_height: int) -> Figure:
     """Rows are placed by position, since two may have one label."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": [_wrapped(label, 26, 66) for label in labels]}
-    layout = _plane(unit, "") | {"height": 130 + row_height * len(labels)}
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": [_wrapped(label, 20, 54) for label in labels]}
+    layout = _plane(unit, "") | {"height": 140 + row_height * len(labels)}
+    layout["xaxis"] |= {"title": {"text": _wrapped(unit, 24, 120), "font": {"size": 13}}, "tickangle": 0}
     layout["yaxis"] |= ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False, "ticklabelstandoff": 8}
     layout["margin"] |= {"r": 45}
     return {"data": traces, "layout": layout}

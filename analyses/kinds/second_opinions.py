@@ -144,12 +144,14 @@ def _table(
         [each.heading, each.unit, summaries[0]["base"][each.name], *(change_in(s, each.name) for s in summaries)]
         for each in figures
     ]
-    if not in_spread:
-        note = "Changes from the base. Not like with like, if a model holds some flows still."
-        return Table(name, title, columns, rows, note, "folded")
-    for row, each in zip(rows, figures, strict=True):
-        row.append(np.ptp([change_in(summary, each.name) for summary in in_spread]))
-    return Table(name, title, [*columns, Column("spread", "Spread")], rows, "Changes from the base.")
+    if len(in_spread) > 1:
+        columns.append(Column("spread", "Spread"))
+        for row, each in zip(rows, figures, strict=True):
+            row.append(np.ptp([change_in(summary, each.name) for summary in in_spread]))
+    if in_spread:
+        return Table(name, title, columns, rows, "Changes from the base.")
+    note = "Changes from the base. Not like with like, if a model holds some flows still."
+    return Table(name, title, columns, rows, note, "folded")
 
 
 def choices(study: Study, scenario: Scenario) -> Choices:

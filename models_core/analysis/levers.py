@@ -26,11 +26,12 @@ def scenario_levers(study: Study, scenario: Scenario) -> dict[str, Lever]:
         for field, value in schema:
             if isinstance(value, float):
                 title = type(schema).model_fields[field].title or field
-                yield Lever(f"{prefix}.{field}", f"{title}{where}", value)
+                unit = f" ({study.settings.currency})" if "per_" in field and "(" not in title else ""
+                yield Lever(f"{prefix}.{field}", f"{title}{unit}{where}", value)
 
     levers: list[Lever] = []
     for number, change in enumerate(scenario.changes, start=1):
-        levers += numbers_in(change, f"change.{number}", f" in change {number} ({change.title.lower()})")
+        levers += numbers_in(change, f"change.{number}", f" in change {number}")
     parameters = scenario.parameters.over(study.settings.parameters).over(DEFAULT_PARAMETERS)
     for section, value in (dict(scenario) | {"parameters": parameters}).items():
         if isinstance(value, Schema):
