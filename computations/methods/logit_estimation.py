@@ -141,6 +141,8 @@ def _wrong_signs(estimated: Estimated) -> list[str]:
 
 def _after_saving(study: Study, codes: Sequence[str]) -> list[str]:
     warnings = []
+    if study.settings.choice_model != "logit":
+        warnings.append("The study's choice model is not the logit, so only scenarios that name the logit use these.")
     if study.settings.calibrate_constants or study.mode_shares is not None:
         warnings.append(
             "Runs fit the mode constants again, to the study's mode shares. To use these as they are, remove the "

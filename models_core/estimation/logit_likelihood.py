@@ -45,7 +45,7 @@ class Runs:
 
     def differences(self, columns: Floats) -> Floats:
         """From each run's first row."""
-        return columns - columns[self.starts[self.of_row]]
+        return np.subtract(columns, np.repeat(columns[self.starts], np.diff(self._structure[1]), axis=0), order="C")
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,7 +220,7 @@ class LogitLikelihood:
 
 def _scaled(block: Any, weights: Floats) -> Any:
     if not issparse(block):
-        return block * weights[:, None]
+        return np.einsum("ij,i->ij", block, weights)
     return csr_array((block.data * np.repeat(weights, np.diff(block.indptr)), block.indices, block.indptr), block.shape)
 
 

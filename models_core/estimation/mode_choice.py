@@ -10,7 +10,7 @@ from models_core.arrays import Floats, Ints
 from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.bounds import bounded_logit
 from models_core.estimation.estimates import Errors
-from models_core.estimation.holdout import FOLDS, HELD_OUT, folds_of
+from models_core.estimation.holdout import FOLDS, HELD_OUT
 from models_core.estimation.logit import Choices, LogitFit, LogitProblem, Starts, logit, misallocated
 from models_core.estimation.mode_rows import ModeRows, Utility, term_of
 from models_core.zones import Zones
@@ -54,8 +54,7 @@ class ModeChoiceEstimation:
         assert rows.service.pairs is not None
         self._rows, self._zones, self._is_bounded, self._checkpoint = rows, zones, is_bounded, checkpoint
         self._ends = dict(zip(("origin", "destination"), np.divmod(rows.service.pairs, len(zones)), strict=True))
-        self._case_folds = folds_of(zones.codes, rows.service.pairs)
-        self._folds, self._totals = self._case_folds[rows.case], rows.quantities.sum(axis=0)[rows.case]
+        self._folds, self._totals = rows.folds[rows.case], rows.quantities.sum(axis=0)[rows.case]
         self._starts: dict[tuple[Utility, str], Starts] = defaultdict(dict)
 
     def estimate(self, candidates: Sequence[Specification], errors: Errors, clusters: Ints | None) -> ModeChoiceFit:
@@ -66,7 +65,7 @@ class ModeChoiceEstimation:
         clustered = replace(choices, clusters=None if clusters is None else clusters[rows.case])
         fit, held = self._fit(clustered, chosen, errors)
 
-        held_out, tested = np.flatnonzero(self._case_folds == HELD_OUT), None
+        held_out, tested = np.flatnonzero(rows.folds == HELD_OUT), None
         if rows.quantities[:, held_out].any():
             try:
                 trained = self._fit(choices.at(self._folds != HELD_OUT), chosen, "classical")[0]

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, hstack
 from models_core.arrays import Floats, Ints
 from models_core.choice.coefficients import TRAITS, Nest
 from models_core.choice.cost_form import LINEAR, felt_cost
+from models_core.estimation.holdout import HELD_OUT
 from models_core.estimation.logit import Choices
 from models_core.estimation.logit_likelihood import Curve
 from models_core.supply.service import Service
@@ -32,16 +33,18 @@ class ModeRows:
     """A row for each case and each mode that it can use. `quantities` is (modes, cases).
 
     A mode that carries nothing has no rows, since its constant would fall for ever. Of the modes that compete, the
-    one that carries most is the `reference`, with a constant of zero.
+    one that carries most is the `reference`, with a constant of zero. Cases whose `folds` hold them out have no say
+    in that, since it decides which modes get constants by place.
     """
 
-    def __init__(self, service: Service, quantities: Floats, modes: Sequence[str]) -> None:
+    def __init__(self, service: Service, quantities: Floats, modes: Sequence[str], folds: Ints | None = None) -> None:
+        self.folds = np.full(quantities.shape[1], HELD_OUT + 1) if folds is None else folds
         self.service, self.quantities, self.modes = service, quantities, modes
         self.carried = quantities.sum(axis=1) > 0
         available = service.available & self.carried[:, None]
         self.case, self.mode = np.nonzero(available.T)
         competing = available[:, (available.sum(axis=0) > 1) & quantities.any(axis=0)].any(axis=1)
-        self.reference = int(np.where(competing, quantities.sum(axis=1), -1).argmax())
+        self.reference = int(np.where(competing, quantities @ (self.folds != HELD_OUT), -1).argmax())
         self.competing = np.flatnonzero(competing).tolist()
         self._others = [mode for mode in self.competing if mode != self.reference]
 

@@ -14,6 +14,7 @@ from models_core.choice.coefficients import TERMS, ChoiceCoefficients, Nest
 from models_core.choice.cost_form import LARGEST_POWER, LINEAR, LOGARITHMIC
 from models_core.errors import InputError, unknown
 from models_core.estimation.estimates import tally
+from models_core.estimation.holdout import folds_of
 from models_core.estimation.mode_choice import PLACE_LEVELS, Specification
 from models_core.estimation.mode_rows import ModeRows, Utility
 from models_core.estimation.options import ERROR_LABELS, ErrorKind, one_of, ticks
@@ -126,7 +127,7 @@ def observed_rows(
     if options.observations == "flows":
         _refuse_too_many(len(flows.pairs), study)
         service = replace(base_service(study, supply, commodity, flows), traits=traits_of(asking, commodity, flows))
-        return ModeRows(service, flows.values[0], study.chains), {}
+        return ModeRows(service, flows.values[0], study.chains, folds_of(study.zones.codes, flows.pairs)), {}
 
     pairs, quantities, dropped = _shipments(study, commodity)
     distinct, slots = np.unique(pairs, return_inverse=True)
@@ -137,7 +138,8 @@ def observed_rows(
     if "value_density" in (options.traits or ()):
         unvalued = ~cells.values[0].any(axis=0)[slots] & ~lost
         dropped, lost = tally(dropped, "no flow gives the shipment's value density", unvalued.sum()), lost | unvalued
-    return ModeRows(service.at(np.flatnonzero(~lost)), quantities[:, ~lost], study.chains), dropped
+    folds = folds_of(study.zones.codes, pairs[~lost])
+    return ModeRows(service.at(np.flatnonzero(~lost)), quantities[:, ~lost], study.chains, folds), dropped
 
 
 def _shipments(study: Study, commodity: int) -> tuple[Ints, Floats, dict[str, int]]:

@@ -196,7 +196,9 @@ class GravityEstimation:
         study, code = self.study, self.study.commodities[commodity]
         traits = traits_of(study, commodity, Block(pairs, study.flows.block(commodity).at(pairs, 0)))
         service = Service(self._supply.levels(commodity, pairs), traits, pairs)
-        if known := [row.get("mode") for row in self.choice.to_record() if row.get("commodity") == code]:
+        if study.settings.choice_model == "logit":
+            # On a pair with no flow, a mode may run for which this commodity has no coefficients.
+            known = [row["mode"] for row in self.choice.to_record() if row["commodity"] == code]
             service.values[:, ~np.isin(study.chains, known)] = np.nan
         response = self.choice.respond(commodity, service, service, None, 0.0)
         cost = (response.base_shares * np.nan_to_num(service.cost_per_t)).sum(axis=0)

@@ -24,6 +24,7 @@ class Observations:
 
     def __init__(self, table: Table) -> None:
         self._table, self._check = table, TableCheck(table)
+        self._texts: dict[str, pd.Categorical] = {}
         self.warnings: list[str] = []
         if not len(table):
             raise InputError(Problem("the table has no rows", table.source))
@@ -147,7 +148,9 @@ class Observations:
         return values
 
     def _text(self, name: str) -> pd.Categorical:
-        return self._table.text(self._column(name))
+        if name not in self._texts:
+            self._texts[name] = self._table.text(self._column(name))
+        return self._texts[name]
 
     def _codes(self, name: str) -> Ints:
         """-1 for an empty cell."""
