@@ -35,6 +35,13 @@ def number_in(variable: str, default: float, least: float = 0) -> float:
     raise InputError(f"{variable} must be a number from {least} up, not {text!r}")
 
 
+def log_level() -> str:
+    level, known = (os.environ.get("FREIGHTCAST_LOG_LEVEL") or "INFO").upper(), ("DEBUG", "INFO", "WARNING", "ERROR")
+    if level not in known:
+        raise InputError(f"FREIGHTCAST_LOG_LEVEL must be one of {', '.join(known)}, not {level!r}")
+    return level
+
+
 def site_url() -> str:
     url = os.environ.get("FREIGHTCAST_URL", "").rstrip("/").lower()
     if url and not re.fullmatch(r"https?://[\w.-]+(:\d+)?", url):
@@ -49,6 +56,8 @@ def prepare_environment() -> None:
         os.environ["FREIGHTCAST_SECRET_KEY"] = _secret_key(home() / "secret-key")
     if not os.environ.get("DATABASE_URL"):
         os.environ["DATABASE_URL"] = start_embedded_database(home() / "postgres")
+    elif not os.environ["DATABASE_URL"].startswith(("postgresql://", "postgres://")):
+        raise InputError("DATABASE_URL must be like postgresql://USER:PASSWORD@HOST/DATABASE")
 
 
 def _secret_key(path: Path) -> str:

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
-from dss.environment import number_in, site_url
+from dss.environment import log_level, number_in, site_url
 from dss.jobs.logs import name_the_job
 
 PACKAGE = Path(__file__).parent
@@ -163,6 +163,7 @@ JOB_MEMORY_LIMIT_MB = number_in("FREIGHTCAST_MEMORY_LIMIT_MB", 0)
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"max_retries": 0}
 CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 if os.environ.get("REDIS_URL"):
     CELERY_BROKER_URL = os.environ["REDIS_URL"]
     CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 2, "socket_timeout": 5, "socket_keepalive": True}
@@ -187,7 +188,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["job"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "dss": {"level": (os.environ.get("FREIGHTCAST_LOG_LEVEL") or "INFO").upper()},
+        "dss": {"level": log_level()},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },

@@ -20,6 +20,10 @@ def stop_signal() -> threading.Event:
     return stop
 
 
+def web_host() -> str:
+    return os.environ.get("FREIGHTCAST_HOST") or LOOPBACK
+
+
 def web_port() -> str:
     return os.environ.get("FREIGHTCAST_PORT") or str(USUAL_PORT)
 

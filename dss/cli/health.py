@@ -1,6 +1,6 @@
 import argparse
 
-from dss.cli._serving import LOOPBACK, web_port
+from dss.cli._serving import LOOPBACK, web_host, web_port
 from models_core.errors import FreightcastError
 
 HELP = "Exit with 0 if this machine's web server, worker or sweep is well, and with 1 if not."
@@ -20,9 +20,12 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _ask_web() -> None:
-    from urllib.request import ProxyHandler, build_opener
+    from urllib.request import ProxyHandler, Request, build_opener
 
+    host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(web_host(), web_host())
+    address = f"[{host}]" if ":" in host else host
+    request = Request(f"http://{address}:{web_port()}/healthz", headers={"Host": LOOPBACK})
     try:
-        build_opener(ProxyHandler({})).open(f"http://{LOOPBACK}:{web_port()}/healthz", timeout=10).close()
+        build_opener(ProxyHandler({})).open(request, timeout=10).close()
     except OSError as error:
         raise FreightcastError(f"the web server on port {web_port()} is not well: {error}") from None

@@ -1,18 +1,16 @@
 import argparse
-import os
 import sys
 
 from dss.cli._database import join_database
 from dss.cli._options import at_least
-from dss.cli._serving import LOOPBACK, listen, stop_signal, web_port
+from dss.cli._serving import listen, stop_signal, web_host, web_port
 from models_core.errors import InputError
 
 HELP = "Serve the pages and the API until stopped."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    host = os.environ.get("FREIGHTCAST_HOST") or LOOPBACK
-    parser.add_argument("--host", default=host, help="default: FREIGHTCAST_HOST, or 127.0.0.1")
+    parser.add_argument("--host", default=web_host(), help="default: FREIGHTCAST_HOST, or 127.0.0.1")
     parser.add_argument(
         "--port", type=at_least(0), default=web_port(), metavar="N", help="default: FREIGHTCAST_PORT, or 8000"
     )
