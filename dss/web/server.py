@@ -12,12 +12,15 @@ from waitress import create_server
 from waitress.channel import HTTPChannel
 
 from dss.formats import limits
+from dss.web.memo import Memo
 from dss.web.uploads import ROOM_FOR_THE_FORM
 
 THREADS = 8
 # A browser keeps up to six open. Waitress stops accepting at its own default of 100.
 CONNECTIONS = 1000
 GRACE_S = 5
+# A page with a map has megabytes, which Waitress would pass through a temporary file.
+PAGE_BYTES = 16 * 2**20
 
 
 class _Channel(HTTPChannel):  # type: ignore[misc]
@@ -30,6 +33,7 @@ class _Channel(HTTPChannel):  # type: ignore[misc]
 @contextmanager
 def serving(listener: socket.socket) -> Iterator[None]:
     """Serve from other threads. At the end, the requests under way get a moment to finish."""
+    Memo.is_on = True
     # Counted from the right, the addresses are those that our own proxies wrote; a client can add only to the left.
     behind_proxies = {
         "trusted_proxy": "*",
@@ -42,6 +46,7 @@ def serving(listener: socket.socket) -> Iterator[None]:
         threads=THREADS,
         connection_limit=CONNECTIONS,
         asyncore_use_poll=True,
+        outbuf_overflow=PAGE_BYTES,
         max_request_body_size=limits.MAX_UPLOAD_BYTES + ROOM_FOR_THE_FORM,
         **(behind_proxies if settings.PROXIES else {}),
     )
