@@ -17,7 +17,7 @@ from models_core.study import Study
 
 SHARES_ARE_HELD = (
     "Where a factor scales the coefficients of mode choice, the constants are refitted so that each commodity keeps "
-    "its modelled shares in the base. Each such case is compared with a base of its own."
+    "its modelled shares of tonnes in the base. Each such case is compared with a base of its own."
 )
 
 
