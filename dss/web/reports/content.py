@@ -9,11 +9,11 @@ import pandas as pd
 from dss.formats.study.datasets import Datasets, Provenance
 from dss.formats.study.kinds import DATASET_TITLES, in_use
 
-# The longer of two endings comes first.
 UNITS_BY_ENDING = {
     "tonne_km": "tonne-km",
     "vehicle_km": "vehicle-km",
     "tonnes": "t",
+    "tonnes_forward": "t",
     "vehicles": "vehicles",
     "percent": "%",
     "lon": "degrees",
