@@ -6,8 +6,9 @@ import numpy as np
 
 from models_core.conditions import Conditions
 from models_core.errors import listing
-from models_core.forecast import COLLAPSE, Forecast
+from models_core.forecast import Forecast
 from models_core.impacts.ledger import MEASURES
+from models_core.impacts.tally import COLLAPSE
 from models_core.results import Outcome
 from models_core.study import Study
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
+from itertools import product
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -27,27 +27,50 @@ class Block:
         """A copy of the values on the ascending `pairs`, with `absent` where the block has none."""
         if not len(self.pairs) or not len(pairs):
             return np.full((*self.values.shape[:2], len(pairs)), absent)
-        start = int(np.searchsorted(self.pairs, pairs[0]))
-        if np.array_equal(self.pairs[start : start + len(pairs)], pairs):
+        if (start := self.start_of(pairs)) is not None:
             return self.values[..., start : start + len(pairs)].copy()
         positions = np.minimum(np.searchsorted(self.pairs, pairs), len(self.pairs) - 1)
         values = self.values.take(positions, axis=-1)
         values[..., self.pairs[positions] != pairs] = absent
         return values
 
+    def start_of(self, pairs: Ints) -> int | None:
+        """Where some `pairs` begin in the block, if it has them all, and no others between them."""
+        start = int(self.pairs.searchsorted(pairs[0]))
+        return start if np.array_equal(self.pairs[start : start + len(pairs)], pairs) else None
+
+
+class Blocks(Protocol):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, position: int, /) -> Block: ...
+
+    def __iter__(self) -> Iterator[Block]: ...
+
+
+class Shelf(Blocks, Protocol):
+    """Where a matrix's blocks are put as they are made: a list, or something that keeps them out of memory."""
+
+    def append(self, block: Block, /) -> None: ...
+
 
 class LazyBlocks(Sequence[Block]):
     """Blocks made on demand. Only the latest is kept, so memory does not grow with the commodities."""
 
     def __init__(self, count: int, load: Callable[[int], Block]) -> None:
-        self._positions = range(count)
-        self._load = lru_cache(maxsize=1)(load)
+        self._positions, self._load = range(count), load
+        self._latest: dict[int, Block] = {}
 
     def __len__(self) -> int:
         return len(self._positions)
 
     def __getitem__(self, position: Any) -> Any:
-        return self._load(self._positions[position])
+        position = self._positions[position]
+        if (block := self._latest.get(position)) is None:
+            self._latest = {}
+            block = self._load(position)
+            self._latest = {position: block}
+        return block
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +86,7 @@ class Matrix:
     commodities: tuple[str, ...]
     modes: tuple[str, ...]
     measures: tuple[str, ...]
-    blocks: Sequence[Block]
+    blocks: Blocks
     absent: float = 0.0
 
     @classmethod
@@ -113,9 +136,10 @@ class Matrix:
             origins, destinations = new_zone[np.array(np.divmod(old.pairs, len(self.zones)))]
             pairs = origins * len(zones) + destinations
             kept = np.flatnonzero((origins >= 0) & (destinations >= 0))
-            kept = kept[np.argsort(pairs[kept])]
+            kept = kept[np.argsort(pairs[kept], kind="stable")]
             values = np.full((*shape, len(kept)), self.absent)
-            values[:, new_mode[new_mode >= 0]] = old.values[:, new_mode >= 0][..., kept]
+            for measure, mode in product(range(shape[0]), np.flatnonzero(new_mode >= 0)):
+                values[measure, new_mode[mode]] = old.values[measure, mode].take(kept)
             return Block(pairs[kept], values)
 
         blocks = LazyBlocks(len(commodities) or 1, load)

@@ -1,11 +1,16 @@
 """Matrices in PostgreSQL, as compressed binary blocks."""
 
 import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
+from django.db import connection
+from psycopg import Copy
 
 from dss.datasets.models import MatrixPart, StoredMatrix
+from models_core.arrays import Floats, Ints
 from models_core.errors import FreightcastError
 from models_core.matrix import Block, LazyBlocks, Matrix
 
@@ -13,7 +18,18 @@ from models_core.matrix import Block, LazyBlocks, Matrix
 ENCODING = "zstd-gaps-f8"
 CELLS_PER_PART = 2**21
 
-_codec = pa.Codec("zstd", compression_level=1)
+# Negative levels pack runs and repeats, and do not spend most of the time on the last twentieth of dense numbers.
+_codec = pa.Codec("zstd", compression_level=-1)
+
+# Parts go by binary COPY, as a query would spell them out in hexadecimal.
+_TABLE = MatrixPart._meta.db_table
+_WRITE = (
+    f"COPY {_TABLE} (matrix_id, block, first_slot, pair_count, encoding, checksum, data) FROM STDIN (FORMAT BINARY)"
+)
+_READ = f"""COPY (
+    SELECT sum(pair_count) OVER (), first_slot, pair_count, encoding, checksum, data
+    FROM {_TABLE} WHERE matrix_id = %s AND block = %s ORDER BY first_slot
+) TO STDOUT (FORMAT BINARY)"""
 
 
 def store_matrix(study_id: int, matrix: Matrix) -> StoredMatrix:
@@ -27,19 +43,12 @@ def store_matrix(study_id: int, matrix: Matrix) -> StoredMatrix:
     )
     size = CELLS_PER_PART // (len(matrix.measures) * (len(matrix.modes) or 1))
     for position, block in enumerate(matrix.blocks):
-        # An empty block gets a part too, so that a missing one is always damage.
-        for start in range(0, max(len(block.pairs), 1), size):
-            pairs, values = block.pairs[start : start + size], block.values[..., start : start + size]
-            raw = np.diff(pairs, prepend=0).astype("<i8").tobytes() + values.astype("<f8", copy=False).tobytes()
-            data = _codec.compress(raw, asbytes=True)
-            stored.parts.create(
-                block=position,
-                first_slot=start,
-                pair_count=len(pairs),
-                encoding=ENCODING,
-                checksum=hashlib.sha256(data).hexdigest(),
-                data=data,
-            )
+        with _copying(_WRITE, (), "int8 int4 int8 int4 varchar varchar bytea") as copy:
+            # An empty block gets a part too, so that a missing one is always damage.
+            for start in range(0, max(len(block.pairs), 1), size):
+                pairs = block.pairs[start : start + size]
+                data = _pack(pairs, block.values[..., start : start + size])
+                copy.write_row((stored.pk, position, start, len(pairs), ENCODING, _checksum(data), data))
     return stored
 
 
@@ -48,13 +57,21 @@ def load_matrix(stored: StoredMatrix) -> Matrix:
     shape = len(stored.measures), len(stored.modes) or 1
 
     def load(position: int) -> Block:
-        parts = list(stored.parts.filter(block=position).order_by("first_slot"))
-        slots = np.cumsum([0, *(part.pair_count for part in parts)]).tolist()
-        if not parts or [part.first_slot for part in parts] != slots[:-1]:
-            raise FreightcastError(f"Stored matrix {stored.pk} has lost a part. Restore the database from a backup.")
-        block = Block(np.empty(slots[-1], np.int64), np.empty((*shape, slots[-1])))
-        for part in parts:
-            _unpack(part, block)
+        block, filled, fault = None, 0, ""
+        # Read to the end whatever is wrong: breaking off would abort the caller's transaction.
+        with _copying(_READ, (stored.pk, position), "int8 int8 int4 varchar varchar bytea") as copy:
+            for total, first_slot, count, encoding, checksum, data in copy.rows():
+                block = block or Block(np.empty(total, np.int64), np.empty((*shape, total)))
+                if first_slot != filled:
+                    fault = fault or "has lost a part"
+                elif encoding != ENCODING or _checksum(data) != checksum:
+                    fault = fault or "fails its checksum"
+                else:
+                    _unpack(data, block, slice(filled, filled + count))
+                filled += count
+        if fault or block is None:
+            fault = fault or "has lost a part"
+            raise FreightcastError(f"Stored matrix {stored.pk} {fault}. Restore the database from a backup.")
         return block
 
     return Matrix(
@@ -67,13 +84,30 @@ def load_matrix(stored: StoredMatrix) -> Matrix:
     )
 
 
-def _unpack(part: MatrixPart, into: Block) -> None:
-    if part.encoding != ENCODING or hashlib.sha256(part.data).hexdigest() != part.checksum:
-        raise FreightcastError(
-            f"Stored matrix {part.matrix_id} fails its checksum. Restore the database from a backup."
-        )
-    count, (measures, modes, _) = part.pair_count, into.values.shape
-    raw = _codec.decompress(part.data, decompressed_size=8 * count * (1 + measures * modes))
-    slots = slice(part.first_slot, part.first_slot + count)
+@contextmanager
+def _copying(statement: str, parameters: Sequence[int], types: str) -> Iterator[Copy]:
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.cursor.copy(statement, parameters) as copy,
+    ):
+        copy.set_types(types.split())
+        yield copy
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _pack(pairs: Ints, values: Floats) -> bytes:
+    raw = np.empty(len(pairs) + values.size, "<f8")
+    raw[: len(pairs)].view("<i8")[:] = np.diff(pairs, prepend=0)
+    raw[len(pairs) :].reshape(values.shape)[:] = values
+    return _codec.compress(raw, asbytes=True)
+
+
+def _unpack(data: bytes, into: Block, slots: slice) -> None:
+    count, (measures, modes, _) = slots.stop - slots.start, into.values.shape
+    raw = _codec.decompress(data, decompressed_size=8 * count * (1 + measures * modes))
     into.pairs[slots] = np.cumsum(np.frombuffer(raw, "<i8", count))
     into.values[..., slots] = np.frombuffer(raw, "<f8", offset=8 * count).reshape(measures, modes, count)

@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from models_core.arrays import Bools, Floats, Ints
-from models_core.matrix import Matrix
+from models_core.matrix import Block, Matrix
+from models_core.pieces import CELLS_PER_PIECE, ends_of
 
 Order = Literal["change", "gain", "loss", "tonnes"]
 
@@ -34,39 +35,60 @@ class CellPage:
 def compare_cells(
     base: Matrix, scenario: Matrix, keep: CellFilter, order: Order = "change", offset: int = 0, limit: int = 50
 ) -> CellPage:
-    """Rank the cells that hold tonnes in either matrix. Ties keep the matrix's own order, so pages never overlap."""
-    count, base_tonnes, scenario_tonnes = 0, 0.0, 0.0
-    leaders = np.empty((0, 6))
+    ranking = Ranking(base, keep, order, offset + limit)
     for commodity in range(len(base.commodities)):
-        if keep.commodities is not None and not keep.commodities[commodity]:
-            continue
-        pairs, old, new = _side_by_side(base, scenario, commodity, keep)
-        listed = (old != 0) | (new != 0)
-        if keep.modes is not None and base.modes:
-            listed &= keep.modes
-        cells = np.flatnonzero(listed)
-        old, new = old[listed], new[listed]
-        count, base_tonnes, scenario_tonnes = count + len(cells), base_tonnes + old.sum(), scenario_tonnes + new.sum()
-
-        score = _score(order, old, new)
-        best = _highest(score, offset + limit)
-        slots, modes = np.divmod(cells[best], listed.shape[1])
-        found = [score[best], np.full(len(best), commodity), pairs[slots], modes, old[best], new[best]]
-        leaders = np.concatenate([leaders, np.column_stack(found)])
-        leaders = leaders[_highest(leaders[:, 0], offset + limit)]
-    rows = [_row(base, *cell) for cell in leaders[offset:, 1:].tolist()]
-    return CellPage(count, float(base_tonnes), float(scenario_tonnes), rows)
+        if keep.commodities is None or keep.commodities[commodity]:
+            ranking.add(commodity, base.block(commodity), scenario.block(commodity))
+    return ranking.page(offset)
 
 
-def _side_by_side(base: Matrix, scenario: Matrix, commodity: int, keep: CellFilter) -> tuple[Ints, Floats, Floats]:
-    """The pairs that pass the filter, and their tonnes in each matrix as (pairs, modes)."""
-    old, new = base.block(commodity), scenario.block(commodity)
-    pairs = old.pairs if np.array_equal(old.pairs, new.pairs) else np.union1d(old.pairs, new.pairs)
-    if keep.origins is not None:
-        pairs = pairs[keep.origins[pairs // len(base.zones)]]
-    if keep.destinations is not None:
-        pairs = pairs[keep.destinations[pairs % len(base.zones)]]
-    return pairs, old.at(pairs, 0)[0].T, new.at(pairs, 0)[0].T
+class Ranking:
+    """The best so many of the cells that hold tonnes in either of two matrices, labelled like `matrix`.
+
+    Ties keep the matrix's own order, so pages never overlap.
+    """
+
+    def __init__(self, matrix: Matrix, keep: CellFilter, order: Order, places: int) -> None:
+        self._matrix, self._keep, self._order, self._places = matrix, keep, order, places
+        self._count, self._tonnes = 0, np.zeros(2)
+        # Rows of score, commodity, pair, mode, and tonnes before and after; a cell must beat the bar to join them.
+        self._leaders, self._waiting, self._bar = [np.empty((0, 6))], 0, -np.inf
+
+    def add(self, commodity: int, base: Block, scenario: Block) -> None:
+        matrix, keep = self._matrix, self._keep
+        pairs = base.pairs if np.array_equal(base.pairs, scenario.pairs) else np.union1d(base.pairs, scenario.pairs)
+        for zones, end in ((keep.origins, 0), (keep.destinations, 1)):
+            if zones is not None:
+                pairs = pairs[zones[ends_of(pairs, len(matrix.zones))[end]]]
+        size = max(1, CELLS_PER_PIECE // len(base.values[0]))
+        for start in range(0, len(pairs), size):
+            some = pairs[start : start + size]
+            old, new = base.at(some, 0)[0], scenario.at(some, 0)[0]
+            if keep.modes is not None and matrix.modes:
+                old[~keep.modes] = new[~keep.modes] = 0
+            self._add_piece(commodity, some, old, new)
+
+    def page(self, offset: int) -> CellPage:
+        rows = [_row(self._matrix, *cell) for cell in self._best()[offset:, 1:].tolist()]
+        return CellPage(self._count, float(self._tonnes[0]), float(self._tonnes[1]), rows)
+
+    def _add_piece(self, commodity: int, pairs: Ints, old: Floats, new: Floats) -> None:
+        listed, score = (old != 0) | (new != 0), _score(self._order, old, new)
+        self._count += int(np.count_nonzero(listed))
+        self._tonnes += old.sum(), new.sum()
+        if (contending := listed & (score > self._bar)).any():
+            slots, modes = np.nonzero(contending.T)
+            cells = modes, slots
+            found = score[cells], np.full(len(slots), commodity), pairs[slots], modes, old[cells], new[cells]
+            self._leaders.append(np.column_stack(found))
+            self._waiting += len(slots)
+            if self._waiting > self._places > 0:
+                best = self._best()
+                self._leaders, self._waiting, self._bar = [best], 0, best[-1, 0]
+
+    def _best(self) -> Floats:
+        leaders = np.concatenate(self._leaders)
+        return leaders[_highest(leaders[:, 0], self._places)]
 
 
 def _score(order: Order, old: Floats, new: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,8 @@ class ChoiceCoefficients:
         return cls(terms)
 
     def traits_used(self, commodity: int | slice = slice(None)) -> tuple[str, ...]:
-        return tuple(name for name in TRAITS if np.nan_to_num(self.terms[TERMS.index(name), commodity]).any())
+        used = (np.abs(self.terms[-len(TRAITS) :, commodity]) > 0).reshape(len(TRAITS), -1).any(axis=1)
+        return tuple(compress(TRAITS, np.atleast_1d(used)))
 
 
 def linear_utilities(terms: Floats, service: Service) -> Floats:

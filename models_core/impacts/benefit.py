@@ -22,17 +22,22 @@ class Benefit:
         return cls(*(np.zeros((len(rows), len(study.chains))) for rows in (study.commodities, study.zones)))
 
     def add(self, commodity: int, pairs: Ints, gain_per_t: Floats, base_tonnes: Floats, growth: Floats) -> None:
-        """The gain per tonne, (chains, pairs), on the logarithmic mean of the old and the new tonnes."""
-        zones = len(self.by_zone)
-        ends, tonnes = np.divmod(pairs, zones), base_tonnes * _mean_growth(growth)
-        for chain, gain in enumerate(gain_per_t):
-            if gain.any():
-                by_zone = halves_by_zone(ends, gain * tonnes, zones)
-                self.by_zone[:, chain] += by_zone
-                self.by_commodity[commodity, chain] += by_zone.sum()
+        self.enter(commodity, gains_by_zone(len(self.by_zone), pairs, gain_per_t, base_tonnes, growth))
+
+    def enter(self, commodity: int, gains: Floats) -> None:
+        self.by_zone[:] += gains.T
+        self.by_commodity[commodity] += gains.sum(axis=1)
 
     def to_record(self) -> dict[str, Any]:
         return {name: to_json(values) for name, values in vars(self).items()}
+
+
+def gains_by_zone(zones: int, pairs: Ints, gain_per_t: Floats, base_tonnes: Floats, growth: Floats) -> Floats:
+    """(chains, zones): the gain per tonne, (chains, pairs), on the logarithmic mean of the old and the new tonnes."""
+    ends, tonnes = np.divmod(pairs, zones), base_tonnes * _mean_growth(growth)
+    return np.array(
+        [halves_by_zone(ends, gain * tonnes, zones) if gain.any() else np.zeros(zones) for gain in gain_per_t]
+    )
 
 
 def _mean_growth(growth: Floats) -> Floats:

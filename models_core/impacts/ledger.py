@@ -75,28 +75,13 @@ class Ledger:
         self.impacts = Impacts(*(np.zeros((len(MEASURES), count, len(study.modes))) for count in rows))
         self.tonne_km, self.held_tonne_km = np.zeros((2, len(study.commodities), len(study.modes)))
 
-    def add_trips(
-        self,
-        commodity: int,
-        mode: int,
-        operation: Operation,
-        ends: tuple[Ints, Ints],
-        held_amounts: Sequence[Floats | None],
-        growth: Floats,
-    ) -> Floats:
-        """Enter the three amounts of some flows, None standing for zeros. Returns their tonne-km by zone."""
-        zones = self.impacts.by_zone.shape[1]
-        by_zone = np.zeros((len(held_amounts), zones))
-        for row, held in zip(by_zone, held_amounts, strict=True):
-            if held is not None:
-                row[:] = halves_by_zone(ends, held * growth, zones)
+    def add_trips(self, commodity: int, mode: int, operation: Operation, by_zone: Floats, tonne_km: Floats) -> None:
+        """Enter the three amounts of some flows, (3, zones), and their tonne-km with trade as it grows and as held."""
         measures = measures_of(operation, by_zone)
         self.impacts.by_zone[..., mode] += measures
         self.impacts.by_commodity[:, commodity, mode] += measures.sum(axis=1)
-        assert held_amounts[0] is not None
-        self.held_tonne_km[commodity, mode] += held_amounts[0].sum()
-        self.tonne_km[commodity, mode] += (held_amounts[0] * growth).sum()
-        return by_zone[0]
+        self.tonne_km[commodity, mode] += tonne_km[0]
+        self.held_tonne_km[commodity, mode] += tonne_km[1]
 
     def add_territory(self, mode: int, operation: Operation, countries: Ints, amounts: Floats) -> None:
         """Enter where the same trips ran: `amounts` is (3, stretches), each stretch in one of `countries`."""

@@ -21,6 +21,8 @@ from models_core.supply.operation import Operation
 
 HAUL = COST, KM, TOLL, SUBSIDY, RUNNING_H, FERRY_KM, FERRY_H = range(7)
 AMOUNTS = [KM, TOLL, SUBSIDY]
+# What the ledger needs of a haul.
+COUNTED = [*AMOUNTS, FERRY_KM]
 NO_COUNTRY = -1
 
 
@@ -66,11 +68,11 @@ class Carrier:
     def hauls(self, starts: Ints, ends: Ints) -> Floats:
         """Between points that the mode serves; the two broadcast."""
         count = len(self.graph.points)
-        return self._between_points.reshape(len(HAUL), -1).take(self.slots(starts) * count + self.slots(ends), axis=1)
+        return self.between_points.reshape(len(HAUL), -1).take(self.slots(starts) * count + self.slots(ends), axis=1)
 
     def cut_off(self, count: int) -> Bools:
         """Where no route runs between the first `count` points."""
-        return np.isnan(self._between_points[COST, :count, :count])
+        return np.isnan(self.between_points[COST, :count, :count])
 
     def routes_taking(self, links: Bools) -> Bools | None:
         """(points, points): whether each route takes any of the network's `links`; None if none is this mode's."""
@@ -83,7 +85,7 @@ class Carrier:
     @cached_property
     def levels_between_points(self) -> Floats:
         """(SERVICE_MEASURES, points, points)."""
-        return self.levels(self._between_points)
+        return self.levels(self.between_points)
 
     def levels(self, hauls: Floats) -> Floats:
         """(distance_km, time_h, cost_per_t) of whole legs. Breaks are paid by the hour; rests and waiting are not."""
@@ -123,7 +125,8 @@ class Carrier:
         return np.searchsorted(self.graph.points, np.arange(len(self.everywhere.zone)))
 
     @cached_property
-    def _between_points(self) -> Floats:
+    def between_points(self) -> Floats:
+        """(HAUL, points, points)."""
         if self.skim is not None:
             return self.skim.values
         points = self.graph.points

@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models_core.arrays import Bools, Floats, Ints
 from models_core.network.approaches import PRICE, Approach, Geography, find_approach
-from models_core.network.carrier import HAUL, Carrier
+from models_core.network.carrier import COUNTED, HAUL, Carrier
 from models_core.network.chains import Chain
 from models_core.network.graph import straight_arcs
+
+ORIGINS_PER_TASK = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +25,22 @@ class Leg:
     slots: Ints
     starts: Ints
     ends: Ints
-    hauls: Floats
     within_zone: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Haulage:
+    """Some flows on one chain, added up.
+
+    `legs` are a carrier, starts, ends and tonnes. `amounts` has each carrier's COUNTED: by zone, half at each end of a
+    flow, and in total with growth and without. The `main` carrier takes `within_tonnes` inside each zone, on no link.
+    """
+
+    legs: list[tuple[Carrier, Ints, Ints, Floats]]
+    amounts: dict[Carrier, tuple[Floats, Floats]]
+    main: Carrier
+    within_tonnes: Floats
+    within_hauls: Floats
 
 
 class _Side:
@@ -36,15 +52,15 @@ class _Side:
         self.levels = np.concatenate([approach.levels for approach in approaches.values()], axis=2)
         self.feeders = [set(key) for key, approach in approaches.items() for _ in range(approach.stops.shape[2])]
 
-    def legs(self, zones: Ints, ways: Ints) -> Iterator[tuple[Carrier, Ints, Ints, Ints]]:
-        """Each carrier, the positions that use it, and its stop nearer to the zone and the farther one."""
+    def legs(self, zones: Ints, ways: Ints, end: int) -> Iterator[tuple[Carrier, Ints, Ints, Ints]]:
+        """Each carrier, the positions that use it, and its starts and ends; at the destination's `end`, 1, inwards."""
         first = 0
         for approach in self.approaches.values():
             count = approach.stops.shape[2]
             at = np.flatnonzero((first <= ways) & (ways < first + count))
             stops = approach.stops[:, zones[at], ways[at] - first]
             for step, carrier in enumerate(approach.carriers if len(at) else ()):
-                yield carrier, at, stops[step], stops[step + 1]
+                yield carrier, at, stops[step + end], stops[step + 1 - end]
             first += count
 
 
@@ -81,18 +97,64 @@ class Itineraries:
         """Write the door-to-door levels into (SERVICE_MEASURES, chains, pairs), where the chain is available."""
         from models_core.network.pair_loops import join_levels
 
-        join_levels(origins, destinations, self._ways, *self._parts_of_levels, levels, chain)
+        join_levels(origins, destinations, self._ways, *self._slots, *self._parts_of_levels, levels, chain)
+
+    def carry(self, origins: Ints, destinations: Ints, held_tonnes: Floats, growth: Floats) -> Haulage:
+        from models_core.network.pair_loops import carry
+
+        main, zones, (out, into) = self._main, len(self._geography.countries), self._slots
+        carriers, out_amounts, into_amounts, within = self._amounts
+        tonnes = np.zeros(main.between_points.shape[1:]), np.zeros(out.shape), np.zeros(into.shape), np.zeros(zones)
+        by_zone, totals = np.zeros(within.shape), np.zeros((2, within.shape[1]))
+        per_tonne = out_amounts, into_amounts, main.between_points, np.array(COUNTED), within
+        if (
+            carry(
+                origins, destinations, held_tonnes, growth, self._ways, out, into, *per_tonne, tonnes, by_zone, totals
+            )
+            >= 0
+        ):
+            raise ValueError(f"{self._chain.name} is given tonnes between zones that it does not serve")
+
+        starts, ends = tonnes[0].nonzero()
+        legs = [(main, main.graph.points[starts], main.graph.points[ends], tonnes[0][starts, ends])]
+        for end, (side, on_ways) in enumerate(zip(self._sides, tonnes[1:], strict=False)):
+            used = on_ways.nonzero()
+            legs += [
+                (carrier, start, stop, on_ways[used][at])
+                for carrier, at, start, stop in side.legs(used[0], used[1], end)
+            ]
+        sums = zip(np.split(by_zone.T, len(carriers)), np.split(totals.T, len(carriers)), strict=True)
+        return Haulage(legs, dict(zip(carriers, sums, strict=True)), main, tonnes[3], self._hauls_within)
 
     @cached_property
-    def _parts_of_levels(self) -> tuple[Ints, Ints, Floats, Floats, Floats, Floats]:
-        """By road, the one way at each end is the zone itself, and takes nothing."""
-        main, zones = self._main, np.arange(len(self._geography.countries))
-        out, into = [main.slots(side.terminals) for side in self._sides] or [zones[:, None]] * 2
-        sides = [side.levels for side in self._sides] or [np.zeros((3, len(zones), 1))] * 2
+    def _slots(self) -> tuple[Ints, Ints]:
+        """(zones, ways) at each end: where the main leg is joined. By road, the one way is the zone itself."""
+        zones = np.arange(len(self._geography.countries)).reshape(-1, 1)
+        out, into = [np.ascontiguousarray(self._main.slots(side.terminals)) for side in self._sides] or [zones] * 2
+        return out, into
+
+    @cached_property
+    def _parts_of_levels(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Of the ways out, the ways in, the main legs, and trips within a zone."""
+        main, nothing = self._main, np.zeros((3, *self._slots[0].shape))
+        out, into = [np.ascontiguousarray(side.levels) for side in self._sides] or [nothing] * 2
         trunk = main.levels_between_points if (self._ways[0] >= 0).any() else np.empty((3, 0, 0))
-        out_levels, into_levels = map(np.ascontiguousarray, sides)
-        out, into = np.ascontiguousarray(out), np.ascontiguousarray(into)
-        return out, into, out_levels, into_levels, trunk, main.levels(self._hauls_within)
+        return out, into, trunk, np.ascontiguousarray(main.levels(self._hauls_within))
+
+    @cached_property
+    def _amounts(self) -> tuple[list[Carrier], Floats, Floats, Floats]:
+        """The carriers, the main one first, and the COUNTED part of each one's hauls, side by side in a last axis: on
+        the ways out, the ways in, and trips within a zone."""
+        carriers = list(dict.fromkeys([self._main, *self.carriers.values()]))
+        shapes = (*(slots.shape for slots in self._slots), self._slots[0].shape[:1])
+        amounts = [np.zeros((*shape, len(carriers), len(COUNTED))) for shape in shapes]
+        for end, side in enumerate(self._sides):
+            zones, ways = np.nonzero(~np.isnan(side.levels[PRICE]))
+            for carrier, at, *stops in side.legs(zones, ways, end):
+                amounts[end][zones[at], ways[at], carriers.index(carrier)] += carrier.hauls(*stops)[COUNTED].T
+        amounts[2][:, 0] = self._hauls_within[COUNTED].T
+        out, into, within = (each.reshape(*each.shape[:-2], len(carriers) * len(COUNTED)) for each in amounts)
+        return carriers, out, into, within
 
     @cached_property
     def _hauls_within(self) -> Floats:
@@ -109,21 +171,20 @@ class Itineraries:
             yield main
             zones = origins[main.slots], destinations[main.slots]
             for end, side in enumerate(() if main.within_zone else self._sides):
-                for carrier, at, near, far in side.legs(zones[end], self._ways[end][zones]):
-                    starts, ends = (far, near) if end else (near, far)
-                    yield Leg(carrier, main.slots[at], starts, ends, carrier.hauls(starts, ends))
+                for carrier, at, starts, ends in side.legs(zones[end], self._ways[end][zones], end):
+                    yield Leg(carrier, main.slots[at], starts, ends)
 
     def _main_legs(self, origins: Ints, destinations: Ints, slots: Ints) -> Iterator[Leg]:
         main = self._main
         inside = origins[slots] == destinations[slots]
         if inside.any():
             zones = origins[slots[inside]]
-            yield Leg(main, slots[inside], zones, zones, self._hauls_within[:, zones], within_zone=True)
+            yield Leg(main, slots[inside], zones, zones, within_zone=True)
         if not inside.all():
             pair = origins[slots[~inside]], destinations[slots[~inside]]
             stops = [side.terminals[pair[end], self._ways[end][pair]] for end, side in enumerate(self._sides)]
             starts, ends = stops or pair
-            yield Leg(main, slots[~inside], starts, ends, main.hauls(starts, ends))
+            yield Leg(main, slots[~inside], starts, ends)
 
     def _side(self, carriers: Mapping[str, Carrier], end: int, base: "Itineraries | None") -> _Side:
         chain, feeders = self._chain, self._chain.modes[:-1]
@@ -148,9 +209,12 @@ class Itineraries:
         Each feeder must appear at one end at least. Where a truck could go all the way, the terminals must together
         be nearer to their zones than the zones are to each other.
         """
+        from models_core.network.pair_loops import find_ways
+        from models_core.routing.kernels import run_all, spans
+
         main, (out, into), between_km = self._main, self._sides, self._geography.between_km
         zones, points = np.arange(len(between_km)), main.graph.points
-        ways, best = np.full((2, *between_km.shape), -1, np.int16), np.full(between_km.shape, np.inf)
+        ways = np.full((2, *between_km.shape), -1, np.int16)
         if not out.feeders or not into.feeders:
             return ways
 
@@ -158,15 +222,11 @@ class Itineraries:
         np.fill_diagonal(trunk, np.nan)
         too_short = main.everywhere.km(points[:, None], points) < self._chain.min_km
         reach_km = np.where(observed | self._no_road, np.inf, between_km)
-        out_km, into_km = (main.everywhere.km(zones[:, None], side.terminals) for side in (out, into))
-
-        for first, last in product(range(len(out.feeders)), range(len(into.feeders))):
-            if out.feeders[first] | into.feeders[last] != set(self._chain.modes[:-1]):
-                continue
-            rows, columns = main.slots(out.terminals[:, first]), main.slots(into.terminals[:, last])
-            cost = trunk[rows][:, columns] + out.levels[PRICE, :, first, None] + into.levels[PRICE, :, last]
-            better = (cost < best) & (out_km[:, first, None] + into_km[:, last] < reach_km)
-            better &= observed | ~too_short[rows][:, columns]
-            np.copyto(best, cost, where=better)
-            ways[0][better], ways[1][better] = first, last
+        ends = [
+            np.array([side.levels[PRICE], main.everywhere.km(zones[:, None], side.terminals)]) for side in self._sides
+        ]
+        feeders = set(self._chain.modes[:-1])
+        may_join = np.array([[first | last == feeders for last in into.feeders] for first in out.feeders])
+        given = *self._slots, ends[0], ends[1], may_join, trunk, too_short, reach_km, observed, ways
+        run_all(lambda span: find_ways(span.start, span.stop, *given), spans(len(zones), ORIGINS_PER_TASK))
         return ways

@@ -9,11 +9,11 @@ from models_core.arrays import Bools, Floats, Ints
 from models_core.impacts.ledger import Ledger
 from models_core.impacts.traffic import Traffic
 from models_core.matrix import Block
-from models_core.network.carrier import AMOUNTS, FERRY_KM, NO_COUNTRY, Carrier
+from models_core.network.carrier import COUNTED, NO_COUNTRY, Carrier
 from models_core.network.chains import FERRY
 from models_core.network.graph import Points
 from models_core.network.infrastructure import NONE, Network
-from models_core.network.itineraries import Leg
+from models_core.network.itineraries import Haulage
 from models_core.network.skims import Skim
 from models_core.study import Study
 from models_core.supply.operation import Operation
@@ -26,38 +26,35 @@ class NetworkLoader:
         study: Study,
         network: Network,
         points: Points,
-        legs: Callable[[Cargo], Iterator[tuple[int, Leg]]],
+        hauled: Callable[[Cargo], Iterator[Haulage]],
         ledger: Ledger,
         summary_only: bool,
     ) -> None:
-        self._summary_only = summary_only
-        self._study, self._network, self._points, self._legs, self._ledger = study, network, points, legs, ledger
+        self._study, self._network, self._points, self._hauled = study, network, points, hauled
+        self._ledger, self._summary_only = ledger, summary_only
         self._demand: dict[Carrier, Floats] = {}
 
     def load(self, cargo: Cargo) -> Block:
         """A leg that starts or ends at a terminal is booked to the terminal's zone."""
         study, zones, zone_of = self._study, len(self._study.zones), self._points.zone
         od = np.zeros((len(study.modes), zones * zones))
-        origins, destinations = np.divmod(cargo.pairs, zones)
-        for chain, leg in self._legs(cargo):
-            held, growth = cargo.held_tonnes[chain, leg.slots], cargo.growth[leg.slots]
-            tonnes, carrier = held * growth, leg.carrier
-            if not self._summary_only:
-                np.add.at(od[study.modes.index(carrier.mode)], zone_of[leg.starts] * zones + zone_of[leg.ends], tonnes)
-            ends = origins[leg.slots], destinations[leg.slots]
-            for mode, operation, per_tonne in self._by_mode(carrier, leg.hauls):
-                amounts = [held * row if not at or row.any() else None for at, row in enumerate(per_tonne)]
-                self._ledger.add_trips(cargo.commodity, mode, operation, ends, amounts, growth)
-            if leg.within_zone:
-                self._add_territory(carrier, study.zones.country_of_zone[leg.starts], leg.hauls, tonnes)
-            else:
+        for haulage in self._hauled(cargo):
+            for carrier, (by_zone, totals) in haulage.amounts.items():
+                for mode, operation, amounts in self._by_mode(carrier, np.hstack([by_zone, totals])):
+                    self._ledger.add_trips(cargo.commodity, mode, operation, amounts[:, :zones], amounts[0, zones:])
+            inside = np.flatnonzero(haulage.within_tonnes)
+            main, tonnes = haulage.main, haulage.within_tonnes[inside]
+            self._add_territory(main, study.zones.country_of_zone[inside], haulage.within_hauls[:, inside], tonnes)
+            od[study.modes.index(main.mode), inside * (zones + 1)] += tonnes
+            for carrier, starts, ends, tonnes in haulage.legs:
+                if not self._summary_only:
+                    np.add.at(od[study.modes.index(carrier.mode)], zone_of[starts] * zones + zone_of[ends], tonnes)
                 count = len(carrier.graph.points)
                 if carrier not in self._demand:
                     self._demand[carrier] = np.zeros((count, count))
-                cells = carrier.slots(leg.starts) * count + carrier.slots(leg.ends)
-                np.add.at(self._demand[carrier].ravel(), cells, tonnes)
+                np.add.at(self._demand[carrier].ravel(), carrier.slots(starts) * count + carrier.slots(ends), tonnes)
         pairs = np.flatnonzero(od.any(axis=0))
-        return Block(pairs, od[None, :, pairs])
+        return Block(pairs, (od if len(pairs) == zones * zones else od.take(pairs, axis=1))[None])
 
     def finish(self) -> Traffic | None:
         on_links = np.zeros((3, len(self._network.links)))
@@ -82,15 +79,16 @@ class NetworkLoader:
             return None
         return Traffic(self._link_table(on_links), self._terminal_table(handled), self._crossing_table())
 
-    def _by_mode(self, carrier: Carrier, hauls: Floats) -> Iterator[tuple[int, Operation, Floats]]:
-        """A ledger's amounts per tonne. Kilometres on a ferry are the ferry's, not those of the vehicle on board."""
-        yield self._study.modes.index(carrier.mode), carrier.terms.operation, hauls[AMOUNTS]
-        if carrier.ferry and hauls[FERRY_KM].any():
+    def _by_mode(self, carrier: Carrier, counted: Floats) -> Iterator[tuple[int, Operation, Floats]]:
+        """A ledger's amounts, from the COUNTED rows of hauls. Kilometres on a ferry are the ferry's, not those of the
+        vehicle on board."""
+        yield self._study.modes.index(carrier.mode), carrier.terms.operation, counted[:-1]
+        if carrier.ferry and counted[-1].any():
             ship = carrier.ferry.operation
-            yield self._study.modes.index(FERRY), ship, np.outer(ship.amounts_per_km()[:, NO_COUNTRY], hauls[FERRY_KM])
+            yield self._study.modes.index(FERRY), ship, np.outer(ship.amounts_per_km()[:, NO_COUNTRY], counted[-1])
 
     def _add_territory(self, carrier: Carrier, countries: Ints, hauls: Floats, tonnes: Floats) -> None:
-        for mode, operation, per_tonne in self._by_mode(carrier, hauls):
+        for mode, operation, per_tonne in self._by_mode(carrier, hauls[COUNTED]):
             self._ledger.add_territory(mode, operation, countries, per_tonne * tonnes)
 
     def _crossing_table(self) -> pd.DataFrame:

@@ -14,9 +14,10 @@ from models_core.network.carrier import Carrier, Terms
 from models_core.network.chains import FERRY
 from models_core.network.connectivity import connectivity_warnings
 from models_core.network.graph import Graph, Points, mode_graph
-from models_core.network.itineraries import Itineraries, Leg
+from models_core.network.itineraries import Haulage, Itineraries, Leg
 from models_core.network.loading import NetworkLoader
 from models_core.network.skims import Skims
+from models_core.pieces import ends_of, is_large
 from models_core.study import ordered_modes
 from models_core.supply.operation import for_load
 from models_core.supply.protocol import Cargo
@@ -44,14 +45,14 @@ class NetworkSupply:
 
     def levels(self, commodity: int, pairs: Ints) -> Floats:
         levels = np.full((3, len(self.study.chains), len(pairs)), np.nan)
-        origins, destinations = np.divmod(pairs, len(self.study.zones))
+        origins, destinations = ends_of(pairs, len(self.study.zones))
         for chain, itineraries in self._open_to(commodity):
             itineraries.fill_levels(origins, destinations, levels, chain)
         return levels
 
     def legs(self, cargo: Cargo) -> Iterator[tuple[int, Leg]]:
         """Every leg that carries anything, with its chain."""
-        origins, destinations = np.divmod(cargo.pairs, len(self.study.zones))
+        origins, destinations = ends_of(cargo.pairs, len(self.study.zones))
         for chain, itineraries in self._open_to(cargo.commodity):
             for leg in itineraries.legs(origins, destinations, np.flatnonzero(cargo.held_tonnes[chain])):
                 yield chain, leg
@@ -60,10 +61,22 @@ class NetworkSupply:
         return NetworkSupply(conditions, self) if conditions.alters_network else self
 
     def loader(self, conditions: Conditions, ledger: Ledger, summary_only: bool = False) -> NetworkLoader:
-        return NetworkLoader(self.study, self.network, self.points, self.legs, ledger, summary_only)
+        return NetworkLoader(self.study, self.network, self.points, self._hauled, ledger, summary_only)
 
     def recomputed_modes(self) -> list[str]:
         return list(ordered_modes(self._skims.computed_modes)) if self._base else []
+
+    def _hauled(self, cargo: Cargo) -> Iterator[Haulage]:
+        from models_core.routing.kernels import in_threads
+
+        ends, growth = ends_of(cargo.pairs, len(self.study.zones)), np.ascontiguousarray(cargo.growth)
+        tonnes = np.ascontiguousarray(cargo.held_tonnes)
+        used = [(chain, itineraries) for chain, itineraries in self._open_to(cargo.commodity) if tonnes[chain].any()]
+
+        def carry(each: tuple[int, Itineraries]) -> Haulage:
+            return each[1].carry(*ends, tonnes[each[0]], growth)
+
+        return in_threads(carry, used) if is_large(*tonnes.shape) else map(carry, used)
 
     def _open_to(self, commodity: int) -> Iterator[tuple[int, Itineraries]]:
         code, load_type = self.study.commodities[commodity], self.study.load_types[commodity]

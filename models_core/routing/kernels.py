@@ -17,9 +17,9 @@ THREADS: int = vars(numba.config)["NUMBA_NUM_THREADS"]
 def kernel(function: Function) -> Function:
     """Compile on first use, to run without the GIL. The cache does not see edits to a callee in another file."""
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True)(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy", cache=True)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:

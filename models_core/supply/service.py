@@ -1,7 +1,9 @@
 """Level of service on a set of zone pairs, and the edits that a scenario makes to it."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -71,11 +73,41 @@ class ServiceEdit(Protocol):
         """Edit `service` in place, and say which of its pairs were reached."""
 
 
+class NarrowEdit(ABC):
+    """An edit that knows which chains it touches, so that a large study need not copy the others."""
+
+    @property
+    @abstractmethod
+    def chains(self) -> tuple[int, ...]:
+        """The only ones that it reads or edits."""
+
+    @abstractmethod
+    def among(self, chains: Sequence[int]) -> Self:
+        """The same edit, for a service that has only these chains."""
+
+
+def chains_edited(edits: Iterable[ServiceEdit], count: int) -> list[int]:
+    return sorted(
+        {chain for edit in edits for chain in (edit.chains if isinstance(edit, NarrowEdit) else range(count))}
+    )
+
+
 @dataclass(frozen=True, eq=False)
-class Scale:
+class _InScope(NarrowEdit):
+    scope: Scope
+
+    @property
+    def chains(self) -> tuple[int, ...]:
+        return self.scope.chains
+
+    def among(self, chains: Sequence[int]) -> Self:
+        return replace(self, scope=replace(self.scope, chains=tuple(map(chains.index, self.chains))))
+
+
+@dataclass(frozen=True, eq=False)
+class Scale(_InScope):
     """Multiply one measure."""
 
-    scope: Scope
     measure: str
     factor: float
 
@@ -87,10 +119,9 @@ class Scale:
 
 
 @dataclass(frozen=True, eq=False)
-class Replace:
+class Replace(_InScope):
     """Set all three measures, which opens a chain; or close it with NaN."""
 
-    scope: Scope
     levels: tuple[float, float, float]
 
     def apply(self, service: Service, commodity: int, origins: Ints, destinations: Ints) -> Bools:
@@ -102,7 +133,7 @@ class Replace:
 
 
 @dataclass(frozen=True, eq=False)
-class Reprice:
+class Reprice(NarrowEdit):
     """Swap one surcharge per tonne-km for another, each (commodities, zones), and multiply the rest of the cost.
 
     Half of a trip's kilometres are charged at each end's rate.
@@ -120,6 +151,13 @@ class Reprice:
         cost *= self.factor
         cost += rate * service.distance_km[self.mode]
         return ((rate != 0) | (self.factor != 1)) & ~np.isnan(cost)
+
+    @property
+    def chains(self) -> tuple[int, ...]:
+        return (self.mode,)
+
+    def among(self, chains: Sequence[int]) -> Self:
+        return replace(self, mode=chains.index(self.mode))
 
 
 def _any_open(service: Service, chains: tuple[int, ...]) -> Bools:

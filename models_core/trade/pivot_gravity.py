@@ -4,13 +4,14 @@ Arrays run over one commodity's base flows. `drivers` is (4, flows): new over ol
 destination's GDP, and the same two per head.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from models_core.arrays import Floats, Ints
 from models_core.conditions import Conditions
 from models_core.errors import InputError, listing
+from models_core.pieces import ends_of
 from models_core.study import GravityCoefficients, Study
 from models_core.trade.protocol import Accessibility, Growth, TradeInputs
 
@@ -64,14 +65,22 @@ class PivotGravity:
         for commodity, code in enumerate(inputs.study.commodities):
             yield Growth(_commodity_growth(inputs, code, inputs.accessibility(commodity)))
 
+    def pairwise_growth(self, inputs: TradeInputs) -> Callable[[int, Accessibility], Floats] | None:
+        if inputs.parameters.gravity_formula == "linear":  # It counts its negative flows by commodity.
+            return None
+        _warn_of_limits(inputs)
+        return lambda commodity, found: _commodity_growth(inputs, inputs.study.commodities[commodity], found)
+
 
 def _commodity_growth(inputs: TradeInputs, code: str, accessibility: Accessibility) -> Floats:
-    zones, coefficients = inputs.study.zones, inputs.study.gravity[code]
-    origins, destinations = np.divmod(accessibility.pairs, len(zones))
-    countries = zones.country_of_zone[origins], zones.country_of_zone[destinations]
-    drivers = _drivers(inputs.conditions, origins, destinations)
-    halved = (countries[0] == countries[1]) & bool(inputs.parameters.halve_domestic_growth)
-    elasticities = gdp_elasticities(coefficients)[:, None] * np.where(halved, 0.5, 1)
+    zones, coefficients, conditions = inputs.study.zones, inputs.study.gravity[code], inputs.conditions
+    drivers, elasticities, border = np.ones((4, 1)), gdp_elasticities(coefficients)[:, None], np.ones(1)
+    if conditions.growth or conditions.dummy_changes:
+        origins, destinations = ends_of(accessibility.pairs, len(zones))
+        countries = zones.country_of_zone[origins], zones.country_of_zone[destinations]
+        halved = (countries[0] == countries[1]) & bool(inputs.parameters.halve_domestic_growth)
+        drivers, elasticities = _drivers(conditions, origins, destinations), elasticities * np.where(halved, 0.5, 1)
+        border = border_effect(coefficients, conditions)[countries]
 
     if inputs.parameters.gravity_formula == "exponential":
         growth = exponential_growth(drivers, elasticities, coefficients.logsum, accessibility.logsum_change)
@@ -86,7 +95,7 @@ def _commodity_growth(inputs: TradeInputs, code: str, accessibility: Accessibili
             count = int((growth < 0).sum())
             inputs.warn(f"Commodity {code}: the linear formula made {count:,} flows negative; they are set to zero.")
             growth = np.maximum(growth, 0)
-    return growth * border_effect(coefficients, inputs.conditions)[countries]
+    return growth * border
 
 
 def _drivers(conditions: Conditions, origins: Ints, destinations: Ints) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -80,3 +80,11 @@ class TradeModel(Protocol):
 
     def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
         """For each commodity in turn."""
+
+
+@runtime_checkable
+class PairwiseTradeModel(Protocol):
+    """A trade model in which a flow answers to its own accessibility alone, so that flows can be taken in pieces."""
+
+    def pairwise_growth(self, inputs: TradeInputs) -> Callable[[int, Accessibility], Floats] | None:
+        """In place of `growth`: a function for any of a commodity's flows, safe in threads. None if there is none."""

@@ -1,0 +1,43 @@
+"""Work over one commodity's zone pairs, in pieces that stay in the processor's cache.
+
+A large block goes to threads and compiled loops; a small one never waits for Numba. The pieces, and the order in which
+their results are added, do not depend on the number of threads, so nor do the results.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from models_core.arrays import Ints
+
+LARGE_CELLS = 1_000_000
+CELLS_PER_PIECE = 65_536
+PIECES_PER_TASK = 8
+
+Found = TypeVar("Found")
+
+
+def is_large(pairs: int, chains: int) -> bool:
+    return pairs * chains >= LARGE_CELLS
+
+
+def over_pieces(work: Callable[[list[slice]], Found], pairs: int, chains: int, cells: int = 0) -> Iterator[Found]:
+    """What `work` gives for each few pieces of so many `cells`, or else CELLS_PER_PIECE, in order.
+
+    The first piece is done alone and in this thread, so that whatever is loaded or routed on first use is then there.
+    """
+    size = max(1, (cells or CELLS_PER_PIECE) // chains)
+    pieces = [slice(start, min(start + size, pairs)) for start in range(0, pairs, size)]
+    tasks = [pieces[start : start + PIECES_PER_TASK] for start in range(1, len(pieces), PIECES_PER_TASK)]
+    yield work(pieces[:1])
+    if is_large(pairs, chains):
+        from models_core.routing.kernels import in_threads
+
+        yield from in_threads(work, tasks)
+    else:
+        yield from map(work, tasks)
+
+
+def ends_of(pairs: Ints, zones: int) -> tuple[Ints, Ints]:
+    """Origins and destinations, three times as fast as divmod."""
+    origins = pairs // zones
+    return origins, pairs - origins * zones
