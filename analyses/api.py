@@ -138,16 +138,17 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersO
     @action(detail=True)
     def cases(self, request: Request, pk: int) -> Response:
         """Each case, with its summary or why it failed."""
-        page = self.paginate_queryset(self.get_object().tasks.filter(spec__isnull=False))  # type: ignore[arg-type]
-        return self.get_paginated_response(AnalysisCaseSerializer(page, many=True).data)
+        return self._paged(self.get_object().tasks.filter(spec__isnull=False), AnalysisCaseSerializer)
 
     @extend_schema(parameters=[ElasticityFilter], responses=ElasticitySerializer(many=True))
     @action(detail=True)
     def elasticities(self, request: Request, pk: int) -> Response:
         """The rows of an elasticity table."""
         rows = self.get_object().elasticities.filter(**validated(ElasticityFilter, request.query_params.dict()))
-        page = self.paginate_queryset(rows)  # type: ignore[arg-type]
-        return self.get_paginated_response(ElasticitySerializer(page, many=True).data)
+        return self._paged(rows, ElasticitySerializer)
+
+    def _paged(self, rows: QuerySet[Any], serializer: type[serializers.ModelSerializer[Any]]) -> Response:
+        return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
 
 
 class KindList(views.APIView):

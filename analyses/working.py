@@ -68,7 +68,7 @@ def review(task: Task) -> Publish:
     bench = _bench(task.analysis_id)
     kind = kind_named(bench.analysis.kind)
     rows = bench.analysis.tasks.filter(spec__isnull=False).values_list("label", "spec", "summary", "error")
-    ended = [Case(label, spec, summary or {}, error) for label, spec, summary, error in rows]
+    ended = [Case(label, spec or {}, summary or {}, error) for label, spec, summary, error in rows]
     more = steps.next_cases(kind, bench.question, ended)
     conclusion = None if more else steps.conclude(kind, bench.question, ended)
 

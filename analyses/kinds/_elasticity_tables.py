@@ -46,7 +46,7 @@ class ElasticityTables:
         return self.rows[key].value if key in self.rows else np.nan
 
     def headline(self) -> str:
-        sentences = []
+        sentences: list[str] = []
         for driver, mode in self._pushes:
             alone, whole = (self._value(self._own(driver, mode, through)) for through in THROUGH)
             if mode and not sentences and not isnan(alone + whole):
@@ -132,12 +132,13 @@ class ElasticityTables:
     def _beside_papers(self) -> Table:
         with (files(__package__) / "_published_elasticities.csv").open("rb") as file:
             published = pd.read_csv(file, dtype=str, keep_default_na=False).to_dict("records")
-        rows, marked = [], []
+        rows, marked = list[list[str | float]](), list[tuple[int, int]]()
         for paper in published:
             way = paper["direction"]
             way = way if way in ("", *direction_names(self.study)) else "international"
             codes = [code for code, nstr in self.chapters.items() if nstr == paper["nstr"]] if paper["nstr"] else [""]
-            for key in (Key(*(paper[field] for field in Key._fields[:5]), code, way) for code in codes):
+            matched = Key(**{field: paper[field] for field in Key._fields[:5]}, direction=way)
+            for key in (matched._replace(commodity=code) for code in codes):
                 if key in self.rows:
                     marked += [(len(rows), 2)] * bool(self.rows[key].flag)
                     source = ", ".join(filter(None, [paper["note"], paper["direction"]]))

@@ -13,6 +13,8 @@ from models_core.analysis.elasticities import (
     LARGEST_TO_GDP,
     LARGEST_TO_SERVICE,
     SERVICE_DRIVERS,
+    Elasticity,
+    Key,
     amounts_of,
     elasticities_to,
     main_modes,
@@ -114,7 +116,7 @@ def measure(question: Question[Options], base: Base, spec: Json, progress: Progr
 
 def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     study, options, (middle, *pushed) = question.study, question.options, cases
-    rows = {}
+    rows: dict[Key, Elasticity] = {}
     for driver, mode in [] if middle.error else _pushes(question):
         own = {case.spec["side"]: case for case in pushed if (case.spec["driver"], case.spec["mode"]) == (driver, mode)}
         if not any(case.error for case in own.values()):

@@ -12,7 +12,7 @@ from analyses.kinds import _levers as levers
 from analyses.kinds import _wording as wording
 from analyses.kinds._spread import Spread
 from models_core.analysis.draws import Distribution, Sampling, from_unit, standard_normal, unit_draws
-from models_core.analysis.estimates import Estimates, estimates_for, with_errors
+from models_core.analysis.estimates import NO_ESTIMATES, Estimates, estimates_for, with_errors, wrong_signs
 from models_core.analysis.headline_figures import figure_named
 from models_core.analysis.levers import all_levers, check_range, lever_named
 from models_core.analysis.variants import GRAVITY_COLUMNS, factors_in_use
@@ -102,7 +102,7 @@ def _assumed_ranges(study: Study, scenario: Scenario, estimates: Estimates) -> l
 @lru_cache(maxsize=1)
 def _uncertain(question: Question[Options]) -> tuple[list[Range], Estimates]:
     study, scenario, options = question.study, question.scenario, question.options
-    estimates = estimates_for(study, scenario) if options.estimated else Estimates((), np.zeros((0, 0)), ())
+    estimates = estimates_for(study, scenario) if options.estimated else NO_ESTIMATES
     return _assumed_ranges(study, scenario, estimates) if options.ranges is None else options.ranges, estimates
 
 
@@ -154,6 +154,14 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         options.interval_percent,
     )
     warnings = [*spread.where_draws_failed([case for case in draws if case.error]), *spread.unknowns()]
+    wrong = wrong_signs(study, estimates.coefficients, np.array([case.spec["errors"] for case in done]))
+    if wrong.any():
+        names = [str(each) for each, at in zip(estimates.coefficients, wrong.any(axis=0), strict=True) if at]
+        warnings.append(
+            f"In {wrong.any(axis=1).sum():,} of {len(done):,} draws a coefficient has the wrong sign, so weak is its "
+            f"estimate ({listing(names, 4)}). They are kept, so the intervals hold outcomes that make no sense: "
+            "estimate on more data, or give ranges in place of the covariance."
+        )
     if ranges:
         warnings.append("The ranges are assumed, not measured, and the intervals are only as good as they are.")
     if len(done) * (100 - options.interval_percent) / 200 < DRAWS_IN_A_TAIL:

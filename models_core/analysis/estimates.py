@@ -10,7 +10,7 @@ import pandas as pd
 
 from models_core.analysis.draws import covariance_root
 from models_core.analysis.variants import GRAVITY_COLUMNS, datasets_in_use, holding_shares, varied
-from models_core.arrays import Floats
+from models_core.arrays import Bools, Floats
 from models_core.choice.coefficients import TERMS, ChoiceCoefficients
 from models_core.errors import InputError, listing
 from models_core.results import Base
@@ -20,6 +20,7 @@ from models_core.trade.pivot_gravity import DUMMIES
 
 # A table that was saved and read again has lost a few digits.
 UNEDITED = 1e-4
+RIGHT_SIGNS = {"cost": -1, "time": -1, "logsum": 1}
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,18 @@ class Estimates:
     warnings: tuple[str, ...]
 
 
+NO_ESTIMATES = Estimates((), np.zeros((0, 0)), ())
+
+
 def estimates_for(study: Study, scenario: Scenario) -> Estimates:
     """A coefficient that was edited after its estimation is no longer the one that the covariance describes."""
     from scipy.linalg import block_diag
 
-    table, idle = study.tables.get("covariance"), _idle_gravity_columns(study, scenario)
+    if (table := study.tables.get("covariance")) is None:
+        return NO_ESTIMATES
+    used, idle = table[table["dataset"].isin(datasets_in_use(study, scenario))], _idle_gravity_columns(study, scenario)
     kept, roots, edited, unknown = list[Coefficient](), [np.zeros((0, 0))], list[str](), list[str]()
-    used = [] if table is None else table[table["dataset"].isin(datasets_in_use(study, scenario))]
-    for (dataset, commodity), rows in used.groupby(["dataset", "commodity"]) if len(used) else ():
+    for (dataset, commodity), rows in used.groupby(["dataset", "commodity"]):
         names = []
         for name, estimate in rows[rows["first"] == rows["second"]][["first", "first_estimate"]].to_numpy():
             coefficient = Coefficient(dataset, commodity, name)
@@ -75,6 +80,12 @@ def estimates_for(study: Study, scenario: Scenario) -> Estimates:
         if names
     )
     return Estimates(tuple(kept), block_diag(*roots), warnings)
+
+
+def wrong_signs(study: Study, coefficients: Sequence[Coefficient], errors: Floats) -> Bools:
+    """Of (draws, coefficients) of errors: where cost or time attracts shippers, or better transport deters trade."""
+    signs = np.array([RIGHT_SIGNS.get(each.name.partition(":")[0], 0) for each in coefficients])
+    return signs * (np.array([_values(study, each)[0] for each in coefficients]) + errors) < 0
 
 
 def with_errors(study: Study, base: Base, coefficients: Sequence[Coefficient], errors: Sequence[float]) -> Study:

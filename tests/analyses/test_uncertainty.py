@@ -67,6 +67,13 @@ def test_a_coefficient_edited_since_its_estimation_is_held(tmp_path):
     assert any("edited" in text and "gravity destination_gdp of food" in text for text in found.warnings)
 
 
+def test_draws_of_the_wrong_sign_are_counted(tmp_path):
+    """The estimate is 0.674 standard errors below zero, which leaves a quarter of the draws above it."""
+    weak = {"covariance.csv": COVARIANCE + f"choice,food,time,time,{(0.1 / stats.norm.ppf(0.75)) ** 2},-0.1\n"}
+    found = concluded("uncertainty", one_flow(tmp_path, weak), [TOLL], ranges=[], draws=12)
+    assert found.warnings[0].startswith("In 3 of 12 draws a coefficient has the wrong sign")
+
+
 def test_the_driver_that_matters_is_ranked_first(tmp_path):
     """Nearly additive, with ranges of 3 and 1, so the variance splits 9 to 1."""
     ranges = ["change.2.percent:0:1", "change.1.percent:0:3"]
