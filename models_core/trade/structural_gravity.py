@@ -14,6 +14,8 @@ from models_core.errors import ConvergenceError, InputError, listing
 from models_core.gravity.accounts import Accounts
 from models_core.gravity.equilibrium import Equilibrium, Shock, conditional_equilibrium, full_equilibrium
 from models_core.gravity.resistances import grown, trade_blocks
+from models_core.matrix import Block
+from models_core.parameters import Parameters
 from models_core.study import Study
 from models_core.trade.protocol import Accessibility, Growth, TradeInputs
 
@@ -40,9 +42,11 @@ class StructuralGravity:
             lacks.append(f"a row in {currency} for commodity {listing(lacking)} in the structural_gravity table")
         return lacks
 
+    def models_flows(self, study: Study, parameters: Parameters, commodity: int) -> Bools:
+        return _modelled(study, study.flows.block(commodity), _home(study, parameters))
+
     def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
-        study = inputs.study
-        home = study.home_zones() if inputs.parameters.trade_blocks == "home_country" else None
+        study, home = inputs.study, _home(inputs.study, inputs.parameters)
         for warning in _closure(inputs, home):
             inputs.warn(warning)
         findings = _Findings()
@@ -57,12 +61,20 @@ class StructuralGravity:
                 raise type(error)(f"structural gravity for commodity {code}: {error}") from None
 
 
+def _home(study: Study, parameters: Parameters) -> Bools | None:
+    return study.home_zones() if parameters.trade_blocks == "home_country" else None
+
+
+def _modelled(study: Study, block: Block, home: Bools | None) -> Bools:
+    origins, destinations = np.divmod(block.pairs, len(study.zones))
+    in_a_block = np.True_ if home is None else home[origins] | home[destinations]
+    return (block.values[1].sum(axis=0) > 0) & in_a_block
+
+
 def _flows(inputs: TradeInputs, commodity: int, home: Bools | None) -> _Flows:
     block = inputs.study.flows.block(commodity)
     tonnes, value = block.values.sum(axis=1)
-    origins, destinations = np.divmod(block.pairs, len(inputs.study.zones))
-    in_a_block = np.True_ if home is None else home[origins] | home[destinations]
-    return _Flows(tonnes, value, (value > 0) & in_a_block, inputs.accessibility(commodity))
+    return _Flows(tonnes, value, _modelled(inputs.study, block, home), inputs.accessibility(commodity))
 
 
 def _commodity_growth(inputs: TradeInputs, commodity: int, flows: _Flows, home: Bools | None) -> Growth:
