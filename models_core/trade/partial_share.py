@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from models_core.arrays import Floats
+from models_core.arrays import Bools, Floats
 from models_core.errors import listing
+from models_core.parameters import Parameters
 from models_core.partial_share import sensitivity
 from models_core.partial_share.border import Border, lacks_border
 from models_core.partial_share.coefficients import (
@@ -42,6 +43,11 @@ class PartialShare:
     def missing_inputs(self, study: Study) -> list[str]:
         lacks = lacks_border(study.zones, study.settings.home_country)
         return lacks or list(dict.fromkeys(_lacks(Border(study))))
+
+    def models_flows(self, study: Study, parameters: Parameters, commodity: int) -> Bools:
+        origins, destinations = np.divmod(study.flows.block(commodity).pairs, len(study.zones))
+        at_home = study.zones.of_country(study.settings.home_country)
+        return at_home[origins] != at_home[destinations]
 
     def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
         border = Border(inputs.study)
