@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from models_core.logistics.options import Consolidation
 from models_core.schema import Code, Number, Schema, Text
 
 ASSUMED_PAYLOAD_T = 14.0
@@ -102,3 +103,4 @@ class Settings(Schema):
     daily_driving_h: Spell = Field(9.0, title="Driving in a day (h)")
     daily_rest_h: Pause = Field(11.0, title="Daily rest (h)")
     parameters: Parameters = Parameters()
+    consolidation: Consolidation | None = Field(None, title="Logistics centres in the base")

@@ -94,7 +94,8 @@ def dataset_edit(request: HttpRequest, pk: int) -> HttpResponse:
     grid = None
     if version.kind == "settings":
         settings = load_version(version).content
-        forms["settings"] = SchemaForm(Settings, sent, settings, fixed={"format": 1}, without=["parameters"])
+        tables = ["parameters", "consolidation"]
+        forms["settings"] = SchemaForm(Settings, sent, settings, fixed={"format": 1}, without=tables)
         forms["parameters"] = SchemaForm(Parameters, sent, settings.get("parameters"), prefix="parameters")
     else:
         forms["provenance"] = SchemaForm(Provenance, sent, stated, prefix="provenance")
@@ -110,7 +111,7 @@ def dataset_edit(request: HttpRequest, pk: int) -> HttpResponse:
     if sent is not None and all(form.is_valid() for form in forms.values()):
         edit = (grid.edit() if grid else {}) | {"overwrite": "overwrite" in sent}
         if "settings" in forms:
-            shown = forms["settings"].parsed.model_dump(mode="json")
+            shown = forms["settings"].parsed.model_dump(mode="json", exclude={"consolidation"})
             edit["settings"] = shown | {"parameters": forms["parameters"].parsed.model_dump(mode="json")}
         else:
             given = forms["provenance"].parsed.model_dump()
