@@ -156,3 +156,25 @@ def test_the_targets_are_met_as_documented(folder, base):
 
 def test_the_study_takes_at_most_20_mb():
     assert sum(path.stat().st_size for path in FOLDER.rglob("*")) <= 20e6
+
+
+def test_partial_share_runs_as_shipped_and_leaves_trade_within_italy_alone(folder, ready):
+    result = ready("southern-growth")
+    old, new = (
+        each.pc.to_frame().astype({"origin": str, "destination": str}) for each in (result.base, result.scenario)
+    )
+    within = old.origin.str.startswith("IT") & old.destination.str.startswith("IT")
+    assert new[within].equals(old[within])
+    totals = [each[~within].groupby("destination").tonnes.sum() for each in (old, new)]
+    assert (totals[1] / totals[0])[[CAGLIARI, MILAN]].tolist() == pytest.approx([1.2, 1])
+    assert totals[1]["TN"] / totals[0]["TN"] > 1.2 > 1.05 > totals[1]["DE"] / totals[0]["DE"]
+    assert "stay at the base" in " ".join(result.warnings)
+    assert "recalibration" not in " ".join(result.warnings)
+
+
+def test_calibrating_again_gives_the_shipped_potentials_and_finds_employment_collinear(folder):
+    method = method_named("partial_share_calibration")
+    findings = method.compute(folder.datasets, method.options(distribution=False, modes=False), no_progress)
+    again, shipped = (datasets["partial_share_generation"].content for datasets in (findings.outputs, folder.datasets))
+    assert again.coefficient.tolist() == pytest.approx(shipped.coefficient.tolist(), rel=1e-4, nan_ok=True)
+    assert "employment is collinear with GDP" in " ".join(findings.warnings)
