@@ -37,8 +37,9 @@ def measure(command: Sequence[str | Path], repeats: int = 1) -> Cost:
 
 
 class Site:
-    def __init__(self, url: str, environment: dict[str, str], ready_s: float) -> None:
-        self.url, self.environment, self.ready_s = url, environment, ready_s
+    def __init__(self, link: str, environment: dict[str, str], ready_s: float) -> None:
+        self.link, self.environment, self.ready_s = link, environment, ready_s
+        self.url = link.partition("/sign-in/")[0]
         self._token = self.command("token")
 
     def command(self, *arguments: str | Path) -> str:
@@ -78,7 +79,7 @@ def running_site(environment: dict[str, str]) -> Iterator[Site]:
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             assert server.stdout is not None
-            url = server.stdout.readline().decode().partition("/sign-in/")[0]
-            yield Site(url, environment, time.perf_counter() - started)
+            link = server.stdout.readline().decode().strip()
+            yield Site(link, environment, time.perf_counter() - started)
         finally:
             server.terminate()

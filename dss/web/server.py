@@ -1,5 +1,6 @@
 """The web server of `freightcast web` and `freightcast up`."""
 
+import gc
 import socket
 import threading
 from collections.abc import Iterator
@@ -53,6 +54,8 @@ def serving(listener: socket.socket) -> Iterator[None]:
     server.channel_class = _Channel
     # Importing the views now makes the first page as quick as the rest.
     reverse("studies")
+    # Else a page that reads much JSON sets off a search of every loaded module for garbage.
+    gc.freeze()
     threading.Thread(target=server.run, daemon=True).start()
     try:
         yield
