@@ -21,7 +21,7 @@ from dss.web.reports.printing import find_browser
 from models_core.errors import FreightcastError
 from models_core.monitor import Progress, no_progress
 from models_core.pipeline import compute_base
-from scenarios.offline import ScenarioSource, _scenario, write_folder
+from scenarios.offline import ScenarioSource, find_scenario, write_folder
 
 ANSWER = "answer.toml"
 
@@ -56,7 +56,7 @@ def analyse_from_files(
     """Write analysis.json, each table, the reports and any answer. A failed analysis leaves earlier files alone."""
     kind = kind_named(name)
     options, files = read_settings(kind.options, settings), read_study(study_path(study))
-    definition = steps.NO_SCENARIO if scenario is None else _scenario(files, scenario)
+    definition = steps.NO_SCENARIO if scenario is None else find_scenario(files, scenario)
     question = steps.ask(files.study, definition, options, files.datasets["commodities"].content)
     if "pdf" in reports:
         find_browser()  # before the work, which its absence would waste

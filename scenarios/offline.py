@@ -138,7 +138,7 @@ class LoadedStudy:
         return self._folder.datasets[name].to_frame().copy()
 
     def scenario(self, source: ScenarioSource) -> Scenario:
-        return _scenario(self._folder, source)
+        return find_scenario(self._folder, source)
 
     def run(self, scenario: ScenarioSource = None, progress: Progress = no_progress) -> FinishedRun:
         definition, started = self.scenario(scenario), perf_counter()
@@ -183,7 +183,7 @@ def write_folder(
         (folder / name).unlink(missing_ok=True)
 
 
-def _scenario(folder: StudyFolder, source: ScenarioSource) -> Scenario:
+def find_scenario(folder: StudyFolder, source: ScenarioSource) -> Scenario:
     if source is None:
         return Scenario(name="No changes")
     if isinstance(source, Scenario):

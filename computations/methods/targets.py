@@ -9,7 +9,7 @@ from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.web import charts
-from dss.web.numbers import percent_change, quantity, scale_for
+from dss.web.numbers import percent_change
 from models_core.monitor import Progress, within
 from models_core.pipeline import compute_base
 from models_core.schema import Schema
@@ -78,22 +78,9 @@ def _description(row: Row) -> tuple[str, ...]:
 
 
 def _paired_bars(rows: Sequence[Row]) -> charts.Figure:
-    divisor, word = scale_for(max(max(row["target_t"], row["model_t"]) for row in rows))
-    figure = charts.share_bars({row["name"]: [0] for row in rows}, [], "", {"": ""})
-    [bar], layout = figure["data"], figure["layout"]
-    traces = [
-        bar
-        | {
-            "name": side.capitalize(),
-            "x": [row[f"{side}_t"] / divisor for row in rows],
-            "text": [quantity(row[f"{side}_t"], "t") for row in rows],
-            "textposition": "none",
-            "marker": {"color": colour},
-        }
-        for side, colour in COLOURS.items()
-    ]
-    axis = {"title": {"text": f"{word}tonnes".capitalize()}, "fixedrange": True}
-    return {"data": traces, "layout": layout | {"barmode": "group", "xaxis": axis, "height": 90 + 36 * len(rows)}}
+    series = {side.capitalize(): [row[f"{side}_t"] for row in rows] for side in COLOURS}
+    colours = dict(zip(series, COLOURS.values(), strict=True))
+    return charts.grouped_bars([row["name"] for row in rows], series, colours, "tonnes")
 
 
 METHOD = Method(

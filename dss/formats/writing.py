@@ -164,7 +164,7 @@ def _write_xlsx(names: list[str], tables: Iterable[pa.Table], target: BinaryIO) 
                 if isinstance(cell, str) and len(cell) > EXCEL_MAX_CHARACTERS:
                     cause = f"a cell of Excel holds {EXCEL_MAX_CHARACTERS:,} characters at most; use csv or parquet"
                     raise InputError(Problem(cause, row=row + 1, column=names[position]))
-                _write_cell(sheet, row, position, cell)
+                write_cell(sheet, row, position, cell)
 
 
 def _fitting_one_sheet(names: list[str], tables: Iterable[pa.Table]) -> list[pa.Table]:
@@ -189,7 +189,8 @@ def _rows(tables: Iterable[pa.Table]) -> Iterator[tuple[Any, ...]]:
             yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
 
 
-def _write_cell(sheet: Any, row: int, position: int, cell: str | float | None) -> None:
+def write_cell(sheet: Any, row: int, position: int, cell: str | float | None) -> None:
+    """Text stays text, and a number keeps every digit."""
     if cell is None or cell == "":
         return
     if isinstance(cell, bool):

@@ -30,7 +30,7 @@ FALL_TO_RISE = [[0, "#8C510A"], [0.25, "#D8B365"], [0.5, "#F4F4F0"], [0.75, "#5A
 LOW_TO_HIGH = [[0, "#EEF3F7"], [0.5, "#6BA3C8"], [1, "#0B3C5D"]]
 
 MODEBAR = {"bgcolor": "#FFFFFF", "color": "#566572", "activecolor": "#0A5F96"}
-LONGEST_LABEL = 24
+LONGEST_LABEL = 32
 _LEGEND = {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False}
 _ROWS = {"autorange": "reversed", "automargin": True, "fixedrange": True}
 _LAYOUT = {
@@ -51,12 +51,10 @@ def mode_colours(modes: Sequence[str]) -> dict[str, str]:
     return {mode: MODE_COLOURS.get(mode) or next(spare) for mode in modes}
 
 
-def share_bars(
-    rows: Mapping[str, Sequence[float]], modes: Sequence[str], unit: str, colours: Mapping[str, str] | None = None
-) -> Figure:
-    """One stacked bar for each row, as percentages of that row's total."""
+def share_bars(rows: Mapping[str, Sequence[float]], colours: Mapping[str, str], unit: str) -> Figure:
+    """One stacked bar for each row, as percentages of that row's total. A row's values follow `colours`."""
     traces = []
-    for position, (mode, colour) in enumerate((colours or mode_colours(modes)).items()):
+    for position, (mode, colour) in enumerate(colours.items()):
         shares = [100 * values[position] / (sum(values) or 1) for values in rows.values()]
         traces.append(
             {

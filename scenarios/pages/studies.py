@@ -77,7 +77,7 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         context |= {"has_targets": True, "comparison": comparisons.values("pk", "created_at").first()}
     if totals["by_mode"]:
         by_mode = [totals["by_mode"].get(mode, 0) for mode in inputs.chains]
-        context["split_figure"] = charts.share_bars({"": by_mode}, inputs.chains, "tonnes")
+        context["split_figure"] = charts.share_bars({"": by_mode}, charts.mode_colours(inputs.chains), "tonnes")
     return render(request, "studies/overview.html", context)
 
 

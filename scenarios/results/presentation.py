@@ -221,7 +221,7 @@ def parameters_in_words(scenario: Scenario, settings: Settings) -> list[tuple[st
 def _split(title: str, unit: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
     bars = {case.capitalize(): [row[case] for row in rows] for case in ("base", "scenario")}
     colours = {row["name"]: row["colour"] for row in rows}
-    return {"title": title, "rows": rows, "figure": charts.share_bars(bars, list(colours), unit, colours)}
+    return {"title": title, "rows": rows, "figure": charts.share_bars(bars, colours, unit)}
 
 
 def with_names(rows: Sequence[Mapping[str, Any]], study: Study) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from dss.formats.writing import EXCEL_MAX_CHARACTERS, EXCEL_MAX_COLUMNS, EXCEL_MAX_ROWS, _write_cell
+from dss.formats.writing import EXCEL_MAX_CHARACTERS, EXCEL_MAX_COLUMNS, EXCEL_MAX_ROWS, write_cell
 from dss.web.reports.content import Report, Table
 
 MAX_SHEET_NAME = 31
@@ -115,4 +115,4 @@ def _write_table(book: Any, name: str, table: Table) -> None:
 def _write_row(sheet: Any, row: int, cells: Iterable[Any]) -> None:
     for position, cell in enumerate(cells):
         value = cell.item() if hasattr(cell, "item") else cell
-        _write_cell(sheet, row, position, value if isinstance(value, int | float | None) else str(value))
+        write_cell(sheet, row, position, value if isinstance(value, int | float | None) else str(value))
