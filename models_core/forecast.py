@@ -85,7 +85,7 @@ class Forecaster:
         ledger, benefit = Ledger(study), Benefit.zeros(study)
         loader, count = self.supply.loader(self._conditions, ledger, summary_only), len(study.commodities)
         totals, choice_only = (_no_totals(study, tonne_km) for tonne_km in (ledger.tonne_km, ledger.held_tonne_km))
-        pc_blocks, od_blocks, stranded_pairs, collapsed = list[Block](), list[Block](), [], np.zeros(count)
+        pc_blocks, od_blocks, stranded_pairs, collapsed = study.shelf(), study.shelf(), [], np.zeros(count)
         accounts: list[Accounts] = []
         carry = (None if reroute else self._streaming(loader)) or self._whole(loader, reroute, accounts.append)
         for commodity in range(count):

@@ -1,6 +1,6 @@
 """Everything that a run reads, checked and aligned on one list of zones, commodities and modes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from models_core.choice.coefficients import ChoiceCoefficients, Nest
 from models_core.countries import canonical_country
 from models_core.errors import InputError, unknown
 from models_core.gravity.markup import StructuralParameters
-from models_core.matrix import Matrix
+from models_core.matrix import Matrix, Shelf
 from models_core.network.building import NetworkTables, Setting, build_network
 from models_core.network.chains import FERRY
 from models_core.network.infrastructure import Network
@@ -53,7 +53,7 @@ class Study:
     `vehicles` is keyed by mode and load type. `tolls` maps a mode and a country to the base toll per vehicle-km.
     `memberships` maps a trade bloc or currency to its countries in the base year. `mode_shares` is
     (commodities, chains), NaN for a commodity with no observed shares. `tables` holds, by kind, those that only one
-    model reads. `warnings` come from reading the data.
+    model reads. `warnings` come from reading the data. A forecast puts its matrices' blocks on a new `shelf` each.
     """
 
     settings: Settings
@@ -77,6 +77,7 @@ class Study:
     memberships: Mapping[str, frozenset[str]] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    shelf: Callable[[], Shelf] = list
 
     def with_choice_model(self, name: str) -> "Study":
         """A copy that shares this study's data, and its network if that is built."""

@@ -1,11 +1,12 @@
 """Trade held at the base, so that only mode choice responds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from models_core.arrays import Floats
 from models_core.study import Study
-from models_core.trade.protocol import Growth, TradeInputs
+from models_core.trade.protocol import Accessibility, Growth, TradeInputs
 
 
 class Fixed:
@@ -19,3 +20,6 @@ class Fixed:
     def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
         for block in inputs.study.flows.blocks:
             yield Growth(np.ones(len(block.pairs)))
+
+    def pairwise_growth(self, inputs: TradeInputs) -> Callable[[int, Accessibility], Floats]:
+        return lambda commodity, found: np.ones(len(found.pairs))

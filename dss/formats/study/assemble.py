@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dss.formats.published import published_datasets
+from dss.formats.spool import Spool
 from dss.formats.study.assemble_supply import load_types_of, network_tables_from, vehicles_from
 from dss.formats.study.datasets import Datasets
 from dss.formats.study.kinds import in_use, missing_datasets
@@ -56,6 +57,7 @@ def assemble_study(datasets: Datasets) -> Study:
         tables={name: content[name] for name in ("choice", *(kind.name for kind in MODEL_KINDS)) if name in content}
         | {"freight_types": freight_types_of(content)},
         warnings=tuple(warnings),
+        shelf=Spool,
     )
 
 
