@@ -87,7 +87,10 @@ def main(reference: Path) -> None:
     own = stages.outputs["gravity"].content.set_index("commodity")[[*SIZES, "logsum"]]
     paper = published_datasets()["gravity"].content.set_index("nstr")[own.columns]
     print(
-        own.join(paper, rsuffix=" (paper)").round(3).to_string(), *stages.warnings, stages.report["summary"], sep="\n"
+        own.join(paper.add_suffix(" (paper)")).round(3).to_string(),
+        *stages.warnings,
+        stages.report["summary"],
+        sep="\n",
     )
     print("Rows:", [model["rows_used"] for model in stages.report["models"]])
     print(f"Toll, published gammas: {toll_on_road(datasets)}")

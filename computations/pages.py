@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.forms import CheckboxSelectMultiple, ChoiceField, Form
+from django.forms import CheckboxSelectMultiple, Form, MultipleHiddenInput
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -27,7 +27,7 @@ from dss.formats.study.kinds import DATASET_TITLES
 from dss.formats.study.revision import MisfitError
 from dss.jobs.models import Status
 from dss.web.errors import ConflictError
-from dss.web.forms import Options, SchemaForm
+from dss.web.forms import Options, Picker, SchemaForm
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
 from models_core.errors import InputError, listing
@@ -146,8 +146,8 @@ def _show_ticks(form: Form, schema: type[Schema]) -> None:
     for name, info in schema.model_fields.items():
         field = form.fields[name]
         if isinstance(info.json_schema_extra, dict) and info.json_schema_extra.get("x-ticks"):
-            assert isinstance(field, ChoiceField)
-            field.widget = CheckboxSelectMultiple(choices=field.choices)
+            offered = field.widget.choices if isinstance(field.widget, Picker) else ()
+            field.widget = CheckboxSelectMultiple(choices=offered) if offered else MultipleHiddenInput()
 
 
 def _in_words(value: object) -> str:

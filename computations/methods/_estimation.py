@@ -123,6 +123,12 @@ def covariance_table(
     return table("covariance", [*kept, *rows], datasets, provenance)
 
 
+def doubts_of_data(datasets: Datasets, kind: str) -> list[str]:
+    status = datasets[kind].provenance.status
+    doubt = f"The {kind} are {status}, not observed. If a model made them, these estimates only find that model again."
+    return [doubt] if status in ("derived", "assumed") else []
+
+
 def estimated_from(datasets: Datasets, kind: str, how: str) -> Provenance:
     """Estimates from assumed data are no better than assumed."""
     status = "assumed" if datasets[kind].provenance.status == "assumed" else "derived"

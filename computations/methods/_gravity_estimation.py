@@ -54,6 +54,11 @@ def gravity_report(study: Study, code: str, fit: GravityFit, models: int, remark
         # A single band of distance may rise, as some of the paper's do; it is remarked on only if it clearly does.
         if value * SIGNS.get(name, 0) < 0 or (name.startswith("distance_") and value > 2 * errors[name]):
             report["warnings"].append(f"{name} has the wrong sign.")
+    if fit.estimates.coefficients.get("logsum", 0) > 1:
+        report["warnings"].append(
+            "logsum is above 1, so trade would respond to cost more strongly than the choice of mode does. It may be "
+            "standing in for distance, or the choice model's scale may be too small."
+        )
     remarks.add(code, *(prefix + warning for warning in report["warnings"]))
     if lacking := np.array(study.zones.codes)[fit.places.of_zone < 0].tolist():
         remarks.add(code, f"{prefix}{len(lacking):,} zones lack an indicator, and are left out: {listing(lacking)}.")
@@ -82,9 +87,10 @@ def gravity_tables(
     study: Study, datasets: Datasets, fits: Mapping[str, Sequence[GravityFit]], how: str, remarks: Remarks
 ) -> dict[str, Dataset]:
     """Each commodity's own row: what its stages estimated, and for the rest what it had."""
-    rows, covariances, borrows = [], list[Row](), False
+    rows, covariances, borrows = list[Row](), list[Row](), False
     for code, stages in fits.items():
         if not (estimated := _usable(code, stages, remarks)):
+            remarks.add(code, "nothing is saved. A gravity table takes GDP at both ends, the logsum and the ties.")
             continue
         had = _present_row(study, code)
         row = had | (dict.fromkeys(SIZES[2:], 0.0) if "origin_gdp" in estimated else {}) | estimated
@@ -98,7 +104,7 @@ def gravity_tables(
         if kept := [name for name in had if name not in new]:
             remarks.add(code, f"the saved table keeps the present {listing(kept)}, which this did not estimate.")
         borrows |= bool(kept)
-        rows.append({"commodity": code} | dict.fromkeys(lacking, 0.0) | row)
+        rows.append({"commodity": code, **dict.fromkeys(lacking, 0.0), **row})
         covariances += _covariance_rows(code, stages, estimated, kept, datasets)
     if not rows:
         return {}

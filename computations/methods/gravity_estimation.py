@@ -1,7 +1,7 @@
 """Estimates one gravity equation on the study's flows."""
 
 from computations.method import Findings, Method
-from computations.methods._estimation import Remarks, each_commodity, lacking_tables
+from computations.methods._estimation import Remarks, doubts_of_data, each_commodity, lacking_tables
 from computations.methods._estimation_page import present
 from computations.methods._gravity_estimation import UNITS, gravity_report, gravity_tables, on_offer, summary_of
 from dss.formats.study.assemble import assemble_study
@@ -32,7 +32,9 @@ def compute(datasets: Datasets, options: GravityOptions, progress: Progress) -> 
     fitted, held_out = summary["log_r_squared"], summary.get("held_out_log_r_squared")
     headline = f"{what}: " + ("the flows do not vary" if fitted is None else f"R² of log tonnes is {fitted:.2f}")
     headline += "." if held_out is None else f", and {held_out:.2f} on pairs that it has not seen."
-    return Findings(headline, outputs, report, [*remarks.sentences(), *estimation.warnings])
+    return Findings(
+        headline, outputs, report, [*doubts_of_data(datasets, "flows"), *remarks.sentences(), *estimation.warnings]
+    )
 
 
 METHOD = Method(

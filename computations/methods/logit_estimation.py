@@ -1,6 +1,6 @@
 """Estimates the choice of mode on the study's flows or shipments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from computations.method import Findings, Method
 from computations.methods._estimation import (
     Remarks,
     Row,
+    doubts_of_data,
     each_commodity,
     estimated_from,
     lacking_tables,
@@ -26,6 +27,7 @@ from models_core.choice.coefficients import ACCESS_INDICATORS
 from models_core.choice.cost_form import LINEAR, LOGARITHMIC
 from models_core.errors import InputError, listing
 from models_core.estimation.estimates import dummies, finite
+from models_core.estimation.holdout import HELD_OUT
 from models_core.estimation.logit import SCALE, misallocated
 from models_core.estimation.mode_choice import DETERRENTS, ModeChoiceEstimation, Specification
 from models_core.estimation.mode_rows import term_of
@@ -68,6 +70,8 @@ def compute(datasets: Datasets, options: LogitOptions, progress: Progress) -> Fi
     kind = options.observations or _observations(datasets)[0]
     if kind not in _observations(datasets):
         raise InputError(f"the study has no {'flows by mode' if kind == 'flows' else 'table of shipments'}")
+    for trait in sorted(set(options.traits or ()).difference(dict(choices(datasets)["traits"]))):
+        raise InputError(f"{trait} needs {'a value in the flows' if trait == 'value_density' else 'that indicator'}")
     options, study = options.model_copy(update={"observations": kind}), assemble_study(datasets)
     supply, remarks, objections = base_supply(study), Remarks(), Remarks()
     nests_asked_for(study, 0, options)
@@ -101,15 +105,30 @@ def compute(datasets: Datasets, options: LogitOptions, progress: Progress) -> Fi
         "specification": what,
         "unit": unit,
         "units": f"Cost is in {study.settings.currency} per tonne, and time in hours.",
-        "summary": {"misallocated": finite(fitted), "held_out_misallocated": finite(held_out)},
+        "summary": {
+            "misallocated": finite(fitted),
+            "validated_misallocated": finite(_validated(fits.values())),
+            "held_out_misallocated": finite(held_out),
+        },
         "models": [_report(study, code, fit, len(fits), kind == "shipments") for code, fit in fits.items()],
     }
     things = "tonnes" if kind == "flows" else kind
     headline = f"The logit sends {fitted:.1%} of the {things} to the wrong mode"
     headline += f", and {held_out:.1%} on zone pairs that it has not seen." if both else "; no pairs could be held out."
-    warnings = [*remarks.sentences(), *(_after_saving(study, list(usable)) if outputs else ())]
+    warnings = [
+        *doubts_of_data(datasets, kind),
+        *remarks.sentences(),
+        *(_after_saving(study, list(usable)) if outputs else ()),
+    ]
     warnings += [text for text in outputs["choice"].warnings if text.startswith("Commodity")] if outputs else []
     return Findings(headline, outputs, report, warnings, objections.sentences() if outputs else ())
+
+
+def _validated(fits: Collection[Estimated]) -> float:
+    """The error in cross-validation, over all the training tonnes."""
+    training = np.array([fit.rows.quantities.sum(axis=0) @ (fit.rows.folds != HELD_OUT) for fit in fits])
+    errors = np.array([fit.result.tried[fit.result.specification] for fit in fits])
+    return float(errors @ training / training.sum()) if training.any() else np.nan
 
 
 def _review(code: str, estimated: Estimated, remarks: Remarks, objections: Remarks) -> bool:
@@ -159,7 +178,7 @@ def _after_saving(study: Study, codes: Sequence[str]) -> list[str]:
 def _described(specification: Specification) -> str:
     power, shrinkage = specification.utility.power, specification.shrinkage
     parts = [FORMS.get(power) or f"Box-Cox cost of power {power:g}", PLACES[specification.places]]
-    return ", ".join(filter(None, [*parts, shrinkage and f"shrinkage {shrinkage:g}"]))
+    return ", ".join(filter(None, [*parts, f"shrinkage {shrinkage:g}" if shrinkage else ""]))
 
 
 def _in_words(options: LogitOptions, fits: dict[str, Estimated]) -> str:
@@ -180,7 +199,7 @@ def _report(study: Study, code: str, estimated: Estimated, models: int, by_origi
     report = model_report(study, code, replace(estimates, dropped=dropped))
     found = estimates.coefficients
     report["warnings"] += [f"{name} has the wrong sign." for name in _wrong_signs(estimated)]
-    if result.specification.utility.power == LINEAR and found.get("cost", 0) < 0 and "time" in found:
+    if result.specification.utility.power == LINEAR and found.get("cost", 0) < 0 and found.get("time", 0) < 0:
         report["fit"]["value_of_time"] = found["time"] / found["cost"]
     report["fit"] |= {"validated_misallocated": finite(result.tried[result.specification])}
     report["fit"] |= {"place_constants": len(result.place_labels)} if result.place_labels else {}

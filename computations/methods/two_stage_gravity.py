@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from computations.method import Findings, Method
-from computations.methods._estimation import Remarks, each_commodity, lacking_tables
+from computations.methods._estimation import Remarks, doubts_of_data, each_commodity, lacking_tables
 from computations.methods._estimation_page import present
 from computations.methods._gravity_estimation import UNITS, gravity_report, gravity_tables, on_offer, summary_of
 from dss.formats.study.assemble import assemble_study
@@ -58,6 +58,7 @@ def compute(datasets: Datasets, options: TwoStageOptions, progress: Progress) ->
     gammas = sorted(zones.estimates.coefficients["logsum"] for _, zones in fits.values())
     size = f"{gammas[0]:.3g}" + (f" to {gammas[-1]:.3g}, by commodity" if len(gammas) > 1 else "")
     warnings = [
+        *doubts_of_data(datasets, "flows"),
         *remarks.sentences(),
         *estimation.warnings,
         "Stage 2 takes stage 1 as known, so its standard errors are too small. Its logsum coefficients hold for the "

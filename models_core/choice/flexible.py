@@ -77,13 +77,13 @@ class FlexibleLogit:
         )
         terms, typical = study.choice.terms.copy(), np.ones_like(feelings.powers)
         terms[0] = plain.coefficients.terms[0]
-        curved = np.flatnonzero((feelings.powers != LINEAR).any(axis=1))
+        curved = np.flatnonzero((feelings.powers != LINEAR).any(axis=1)).tolist()
         for commodity in curved:
             flows = study.flows.block(commodity)
             cost = base_service(commodity, flows).cost_per_t
             tonnes = flows.values[0].sum(axis=0) * ~np.isnan(cost)
             np.divide(np.nansum(cost * tonnes, 1), tonnes.sum(1), out=typical[commodity], where=tonnes.any(axis=1))
-        if len(curved):
+        if curved:
             warn(
                 f"Commodity {listing([study.commodities[at] for at in curved], 20)}: the cost coefficient multiplies "
                 "the logarithm or a Box-Cox power of cost (cost_power), so money matters less on dearer trips. "

@@ -29,9 +29,9 @@ def screen(varying: Floats, raw: Floats, names: Sequence[str], flat: str) -> Scr
     products = varying.T @ varying
     spreads = np.sqrt(products.diagonal())
     kept = spreads > LEAST_SPREAD * np.sqrt(np.einsum("ij,ij->j", raw, raw))
-    warnings = [f"{names[at]} {flat}, so it is left out." for at in np.flatnonzero(~kept)]
+    warnings = [f"{names[at]} {flat}, so it is left out." for at in np.flatnonzero(~kept).tolist()]
     correlation = products / np.outer(*[np.where(kept, spreads, 1)] * 2)
-    for at in np.flatnonzero(kept):
+    for at in np.flatnonzero(kept).tolist():
         earlier = np.flatnonzero(kept[:at])
         weights = np.linalg.solve(correlation[np.ix_(earlier, earlier)], correlation[earlier, at])
         if 1 - weights @ correlation[earlier, at] < LEAST_OWN_VARIANCE:

@@ -92,7 +92,7 @@ class Places:
         known = ~np.isnan(np.array([zones.lon, zones.lat, *indicators.values()])).any(axis=0)
 
         def total(values: Floats) -> Floats:
-            return np.bincount(zones.country_of_zone[known], values[known], count)
+            return np.bincount(zones.country_of_zone[known], values[known], count).astype(float)
 
         lon, lat = np.radians(zones.lon), np.radians(zones.lat)
         x, y, z = map(total, (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
@@ -115,7 +115,7 @@ class Places:
         tonnes = block.values[0].sum(axis=0)
         kept = (origins >= 0) & (destinations >= 0) & (tonnes > 0)
         pairs, slots = np.unique((origins * len(self) + destinations)[kept], return_inverse=True)
-        return pairs, np.bincount(slots, tonnes[kept], len(pairs))
+        return pairs, np.bincount(slots, tonnes[kept], len(pairs)).astype(float)
 
     def pair_name(self, pair: int) -> str:
         return " to ".join(self.codes[end] for end in divmod(int(pair), len(self)))

@@ -177,12 +177,8 @@ class LogitProblem:
         flat = [name for name, times in zip(self.names, inflation, strict=True) if not 0 < times < 1e9]
         if flat and not separated:
             warnings.append(f"The data do not identify {', '.join(flat)}: other values fit just as well.")
-        warnings += [
-            f"{name} is {value:.3g}, above 1: the nest's members are less alike than the rest, which no "
-            "utility-maximising choice explains. Drop or change the nest."
-            for name, value in list(zip(self.names, values, strict=True))[count - len(self._free) :]
-            if value > 1
-        ]
+        for at in range(count - len(self._free), count):
+            warnings += _doubts_of_scale(self.names[at], values[at], covariance[at, at])
         log_shares = likelihood.log_shares(maximum.values)
         log_likelihood = float(self._y @ log_shares)
         estimates = Estimates(
@@ -236,6 +232,17 @@ def logit(
 ) -> LogitFit:
     problem = LogitProblem(choices)
     return problem.fit(errors, shrinkage, (starts or {}).get(problem.names))
+
+
+def _doubts_of_scale(name: str, scale: float, variance: float) -> list[str]:
+    if scale > 1:
+        return [
+            f"{name} is {scale:.3g}, above 1: the nest's members are less alike than the rest, which no "
+            "utility-maximising choice explains. Drop or change the nest."
+        ]
+    if scale**2 < 4 * variance:
+        return [f"{name} is within two standard errors of zero. The data say little about it, or about the logsum."]
+    return []
 
 
 def misallocated(observed: Floats, fitted: Floats) -> float:

@@ -33,7 +33,7 @@ class Runs:
         return len(self.starts)
 
     def sum(self, values: Floats) -> Floats:
-        return np.bincount(self.of_row, values, len(self))
+        return np.asarray(np.bincount(self.of_row, values, len(self)), float)
 
     def weighted(self, weights: Floats) -> csr_array:
         """The (runs, rows) matrix that takes weighted sums."""
@@ -118,7 +118,7 @@ class LogitLikelihood:
         x[:, self._curve.columns] = self._curved(values[self._width])
         return x
 
-    def _curved(self, power: float) -> Floats:
+    def _curved(self, power: Any) -> Floats:
         assert self._curve is not None
         felt = box_cox(self._curve.cost, power) / self.typical_cost**power
         return self.cases.differences(self._raw[:, self._curve.columns] * felt[:, None])

@@ -9,7 +9,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from models_core.arrays import Floats, Ints
+from models_core.arrays import Bools, Floats, Ints
 from models_core.changes.base import pick
 from models_core.choice.models import CHOICE_MODELS
 from models_core.choice.protocol import ChoiceModel
@@ -209,21 +209,31 @@ class GravityEstimation:
 
 
 def _flows(places: Places, commodity: int, with_zeros: bool) -> tuple[Ints, Floats, dict[str, int]]:
-    """Flows within a place count only between zones, and only if the commodity has any."""
-    (pairs, tonnes), count = places.flows(commodity), int(places.present.sum())
+    """A whole kind of pair without any flow is taken to be outside the data, and not to be zero."""
+    (pairs, tonnes), dropped = places.flows(commodity), dict[str, int]()
     inside = pairs % (len(places) + 1) == 0
-    has_inside, dropped = places.are_zones and bool(inside.any()), dict[str, int]()
+    has_inside = places.are_zones and bool(inside.any())
     if not has_inside:
-        pairs, tonnes, dropped = (
-            pairs[~inside],
-            tonnes[~inside],
-            tally({}, "the flow is within a country", inside.sum()),
-        )
-    possible = count * (count - 1 + has_inside)
+        pairs, tonnes = pairs[~inside], tonnes[~inside]
+        dropped = tally(dropped, "the flow is within a country", inside.sum())
+    covered = _covered_countries(places, pairs)
+    sizes = np.bincount(places.country[places.present], minlength=len(covered))
+    possible = int(sizes @ covered @ sizes - (0 if has_inside else sizes @ covered.diagonal()))
     if (possible if with_zeros else len(pairs)) > MAX_PAIRS:
         raise InputError(f"there are more pairs than the limit of {MAX_PAIRS:,}; estimate between countries")
     if not with_zeros:
         return pairs, tonnes, tally(dropped, "the flow is zero, and has no logarithm", possible - len(pairs))
     wanted = np.outer(places.present, places.present) & (has_inside | ~np.eye(len(places), dtype=bool))
-    every = np.flatnonzero(wanted)
+    every = np.flatnonzero(wanted & covered[np.ix_(places.country, places.country)])
+    dropped = tally(dropped, "the data have no flow of their kind, domestic or foreign", wanted.sum() - len(every))
     return every, Block(pairs, tonnes[None, None]).at(every, 0)[0, 0], dropped
+
+
+def _covered_countries(places: Places, pairs: Ints) -> Bools:
+    """(countries, countries). The kinds are domestic and international flows, with or without the home country."""
+    study = places.study
+    at_home = study.zones.of_country(study.settings.home_country)
+    home = np.isin(np.arange(len(study.zones.country_codes)), study.zones.country_of_zone[at_home])
+    kinds = 2 * np.logical_or.outer(home, home) + np.eye(len(home), dtype=int)
+    origins, destinations = places.country[np.array(np.divmod(pairs, len(places)))]
+    return np.isin(kinds, kinds[origins, destinations])

@@ -80,7 +80,9 @@ def test_a_saved_logit_gives_back_the_flows_that_follow_it(tmp_path, truth, opti
 @pytest.mark.parametrize("places", ["country", "zone"])
 def test_a_run_reproduces_the_fitted_tonnes_under_constants_by_place(tmp_path, places):
     datasets = continent(tmp_path, power=0, cost=-1.5, places=1.0)
-    findings = computed("logit_estimation", datasets, cost_form="box_cox", place_constants=places, shrinkage=2)
+    datasets = edited(datasets, "indicators", lambda rows: rows.assign(rail_access=np.linspace(0, 1, len(rows))))
+    options = {"cost_form": "box_cox", "place_constants": places, "shrinkage": 2, "traits": ["rail_access"]}
+    findings = computed("logit_estimation", datasets, **options)
     after = saved(datasets, findings)
     found = modelled(after)
     for model in findings.report["models"]:
@@ -229,6 +231,14 @@ def test_heckman_keeps_the_zero_flows_that_least_squares_drops(tmp_path):
     assert plain["dropped"] == [{"reason": "the flow is zero, and has no logarithm", "rows": 552 - plain["rows_used"]}]
     assert (model["rows_used"], model["fit"]["rows_selected"]) == (552, plain["rows_used"])
     assert {name: estimates(model)[name] for name in GRAVITY} == pytest.approx(GRAVITY, abs=0.07)
+
+
+def test_trade_between_foreign_countries_that_the_data_lack_is_not_taken_for_zero(tmp_path):
+    settings = {"study.toml": 'format = 1\nname = "Italy"\nbase_year = 2010\nhome_country = "IT"\n'}
+    datasets = continent(tmp_path, files=settings)
+    datasets = edited(datasets, "flows", lambda f: f[f["origin"].str.match("IT") | f["destination"].str.match("IT")])
+    model = computed("gravity_estimation", datasets, estimator="ppml", variables=list(GRAVITY)).report["models"][0]
+    assert (model["rows_used"], model["rows_dropped"]) == (2 + 4 * 22, 22 * 21)
 
 
 def test_two_stages_give_a_study_its_own_gammas(tmp_path, capsys):
