@@ -46,7 +46,7 @@ def test_a_uniform_lever_gives_a_uniform_interval(tmp_path):
 def test_correlated_estimates_give_a_lognormal_interval(tmp_path):
     """Tonnes are 1,000 x 2^(b1 + b2), and b1 + b2 is normal with a variance of 0.04 + 0.09 - 2 x 0.045."""
     folder = one_flow(tmp_path, {"covariance.csv": GDP_ESTIMATES})
-    found = concluded("uncertainty", folder, [DOUBLING], sampling="sobol", draws=256, figure="tonnes")
+    found = concluded("uncertainty", folder, [DOUBLING], sampling="sobol", draws=512, figure="tonnes")
     exact = stats.lognorm(0.2 * log(2), scale=2000).ppf([0.05, 0.5, 0.95])
     assert np.add(interval(found, "tonnes"), 1000) == pytest.approx(exact, rel=0.01)
     assert next(iter(found.findings["drivers_percent"]["tonnes"])) == "estimated.gravity"
