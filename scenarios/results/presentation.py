@@ -72,12 +72,13 @@ class Presentation:
 
     @property
     def traits(self) -> list[str]:
-        return [name for name in TRAITS if any(name in row for row in self.comparison["choice_coefficients"])]
+        rows = self.comparison["choice_coefficients"]
+        return [name for name in (*TRAITS, "cost_power") if any(name in row for row in rows)]
 
     @property
     def coefficients(self) -> list[tuple[str, str, list[float]]]:
-        rows = self.comparison["choice_coefficients"]
-        return [(row["commodity"], row["mode"], [row[term] for term in TERMS if term in row]) for row in rows]
+        rows, terms = self.comparison["choice_coefficients"], (*TERMS, "cost_power")
+        return [(row["commodity"], row["mode"], [row[term] for term in terms if term in row]) for row in rows]
 
     @cached_property
     def impacts(self) -> ImpactChange:
