@@ -15,6 +15,7 @@ from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Provenance, table_from_bytes, table_to_bytes
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.formats.study.revision import Revision
+from dss.web.memo import Memo
 from dss.zoning.models import Study
 from dss.zoning.services import lock, mirrored_fields
 from models_core import study as core
@@ -23,6 +24,10 @@ from models_core.matrix import Matrix
 from models_core.parameters import Settings
 
 CONTENT_FIELDS = ("table", "document", "totals")
+# A study holds on to the block that it read last, so a large one is not kept between requests.
+MOST_ROWS_KEPT = 2_000_000
+
+_studies = Memo[core.Study](4)
 
 
 @transaction.atomic
@@ -90,7 +95,17 @@ def in_order(versions: Iterable[DatasetVersion]) -> list[DatasetVersion]:
 def core_study(versions: QuerySet[DatasetVersion]) -> core.Study:
     """The study that these versions make. It is cheap: matrices are read only when a block is used."""
     needed = versions.exclude(kind="shapes").select_related("matrix").defer("totals")
-    return assemble_study({version.kind: load_version(version) for version in needed})
+
+    def assemble() -> core.Study:
+        return assemble_study({version.kind: load_version(version) for version in needed})
+
+    if not Memo.is_on or needed.filter(row_count__gt=MOST_ROWS_KEPT).exists():
+        return assemble()
+    return _studies.get(identity_of(needed), assemble)
+
+
+def identity_of(versions: QuerySet[DatasetVersion]) -> frozenset[tuple[int, str]]:
+    return frozenset(versions.values_list("pk", "content_hash"))
 
 
 def shapes_in(versions: QuerySet[DatasetVersion]) -> dict[str, Any] | None:

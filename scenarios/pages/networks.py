@@ -1,15 +1,18 @@
 """A study's network, and who uses its links in a run."""
 
+from typing import Any
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from dss.datasets.versions import core_study, current_versions, shapes_in
+from dss.datasets.versions import core_study, current_versions, identity_of, shapes_in
 from dss.formats.study.kinds import missing_datasets, uses_network
 from dss.jobs.models import Status
 from dss.web.charts import MODE_COLOURS
+from dss.web.memo import kept_html
 from dss.web.network_maps import Backdrop, infrastructure_map
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Study
@@ -30,21 +33,28 @@ def network(request: HttpRequest, slug: str) -> HttpResponse:
     study = fetch_study(request, slug=slug)
     versions = current_versions(study)
     kinds = set(versions.values_list("kind", flat=True))
-    context = {"study": study, "tab": "network", "has_table": "service" in kinds, "missing": missing_datasets(kinds)}
+    context: dict[str, Any] = {"study": study, "tab": "network", "has_table": "service" in kinds}
+    context["missing"] = missing_datasets(kinds)
     if uses_network(kinds) and not context["missing"]:
-        inputs = core_study(versions)
-        report = connectivity(inputs)
-        context |= {
-            "report": report,
-            "modes": [row | {"colour": MODE_COLOURS[row["mode"]]} for row in report["modes"]],
-            "links": len(inputs.network.links),
-            "terminals": len(inputs.network.places),
-            "faults": list(connectivity_warnings(inputs)),
-            "chains": inputs.network_tables.chains if inputs.network_tables else (),
-            "sets": {name: len(links) for name, links in inputs.network.link_sets.items()},
-            "figure": infrastructure_map(inputs, backdrop_of(study), inputs.network),
-        }
+        key = identity_of(versions)
+        context["findings"] = kept_html(request, "networks/findings.html", key, lambda: _findings(study, key))
     return render(request, "networks/network.html", context)
+
+
+def _findings(study: Study, key: frozenset[tuple[int, str]]) -> dict[str, Any]:
+    versions = study.datasets.filter(pk__in=[pk for pk, _ in key])
+    inputs = core_study(versions)
+    report = connectivity(inputs)
+    return {
+        "report": report,
+        "modes": [row | {"colour": MODE_COLOURS[row["mode"]]} for row in report["modes"]],
+        "links": len(inputs.network.links),
+        "terminals": len(inputs.network.places),
+        "faults": list(connectivity_warnings(inputs)),
+        "chains": inputs.network_tables.chains if inputs.network_tables else (),
+        "sets": {name: len(links) for name, links in inputs.network.link_sets.items()},
+        "figure": infrastructure_map(inputs, backdrop_of(study), inputs.network),
+    }
 
 
 @require_POST

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -14,10 +15,12 @@ from dss.formats.writing import CONTENT_TYPES
 from dss.jobs.models import Status
 from dss.web.errors import ConflictError
 from dss.web.forms import Picker, PlainForm
+from dss.web.memo import kept_html
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
 from dss.zoning.models import Study as StudyRow
 from models_core.errors import InputError
+from models_core.scenario import Scenario
 from models_core.study import Study
 from scenarios.models import Run
 from scenarios.pages.options import study_options
@@ -54,7 +57,7 @@ class CellForm(PlainForm):
 
 
 def _fetch_run(request: HttpRequest, pk: int, role: Role | None = None) -> Run:
-    return fetch(request, Run.objects.select_related("study", "scenario"), role, pk=pk)
+    return fetch(request, Run.objects.select_related("study", "scenario").defer("comparison"), role, pk=pk)
 
 
 def runs(request: HttpRequest, slug: str) -> HttpResponse:
@@ -90,11 +93,15 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "job_progress.html", context) if run.is_active else HttpResponseClientRefresh()
     if run.status != Status.SUCCEEDED:
         return render(request, "runs/waiting.html", context)
-    result = present(run)
     same_data = set(run.inputs.values_list("pk")) == set(current_versions(run.study).values_list("pk"))
-    edited = run.scenario is not None and run.scenario.resolved != result.scenario
-    context |= run_report(result).template_context | {"outdated": edited or not same_data}
-    return render(request, "runs/results.html", context | {"matrices": MATRIX_TITLES, "suffixes": list(CONTENT_TYPES)})
+    edited = run.scenario is not None and run.scenario.resolved != Scenario.parse(run.definition)
+    findings = kept_html(request, "runs/findings.html", (run.pk, run.finished_at), lambda: _findings(run))
+    return render(request, "runs/results.html", context | {"outdated": edited or not same_data, "findings": findings})
+
+
+def _findings(run: Run) -> dict[str, Any]:
+    downloads = {"matrices": MATRIX_TITLES, "suffixes": list(CONTENT_TYPES)}
+    return run_report(present(run)).template_context | downloads | {"study": run.study, "run": run}
 
 
 def run_cells(request: HttpRequest, pk: int) -> HttpResponse:
