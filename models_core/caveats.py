@@ -45,7 +45,7 @@ def scenario_caveats(
     if base.traffic and scenario.outcome.traffic and conditions.alters_network:
         yield from _idle_infrastructure(conditions, base, scenario.outcome)
     yield from _unknown_impacts(study, base, scenario)
-    if conditions.alters_service and (conditions.growth or conditions.dummy_changes or conditions.charges):
+    if conditions.alters_service and conditions.economic_changes:
         yield (
             "Shippers' benefit is counted on the mean of base and scenario tonnes, which here differ by more than "
             "transport. It leaves out the gains from growth and trade policy themselves."

@@ -13,6 +13,7 @@ from models_core.supply.operation import Operation, Policy
 from models_core.supply.service import Reprice, Scope, ServiceEdit
 
 BORDER_CHARGES = ("tariffs", "border costs")
+DEMAND_KINDS = ("final demand", "exports")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Conditions:
     `service_edits` pairs each edit with the name of its change. `growth` maps an indicator to new over old, by zone.
     `dummy_changes` maps a gravity dummy to its change, -1, 0 or 1, by (country, country).
     `network_changes` names the changes to links, terminals or what it costs to use them.
+    `demand` maps one of DEMAND_KINDS to a factor on it and an amount added to it, by (region, sector).
     """
 
     study: Study
@@ -39,6 +41,7 @@ class Conditions:
     growth: dict[str, Floats] = field(default_factory=dict)
     dummy_changes: dict[str, Floats] = field(default_factory=dict)
     charges: list[BorderCharge] = field(default_factory=list)
+    demand: dict[str, tuple[Floats | float, Floats | float]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     network_changes: list[str] = field(default_factory=list)
     _network: Network | None = None
@@ -47,7 +50,12 @@ class Conditions:
 
     @property
     def is_base(self) -> bool:
-        return not (self.service_edits or self.growth or self.dummy_changes or self.charges or self.network_changes)
+        return not (self.alters_service or self.economic_changes)
+
+    @property
+    def economic_changes(self) -> set[str]:
+        """The indicators, dummies, border charges and demands that change."""
+        return {*self.growth, *self.dummy_changes, *(charge.kind for charge in self.charges), *self.demand}
 
     @property
     def alters_network(self) -> bool:
@@ -91,6 +99,14 @@ class Conditions:
 
     def growth_of(self, indicator: str) -> Floats:
         return self.growth.get(indicator, np.ones(len(self.study.zones)))
+
+    def change_demand(self, kind: str, factor: Floats | float, amount: Floats | float) -> None:
+        old_factor, old_amount = self.demand.get(kind, (1.0, 0.0))
+        self.demand[kind] = old_factor * factor, old_amount * factor + amount
+
+    def demand_for(self, kind: str, base: Floats) -> Floats:
+        factor, amount = self.demand.get(kind, (1.0, 0.0))
+        return base * factor + amount
 
     def border_charges(self, commodity: int, origins: Ints, destinations: Ints) -> tuple[Floats, Floats, Floats]:
         """On each flow: 1 + the tariff, the factor from other border costs, and those that are per tonne."""

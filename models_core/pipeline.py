@@ -102,9 +102,7 @@ def _forecaster(
 def _unanswered(conditions: Conditions, trade_model: str) -> Iterator[str]:
     study = conditions.study
     felt = TRADE_MODELS[trade_model].responds_to.union(study.choice.traits_used() if study.choice else ())
-    for unused in sorted(
-        {*conditions.growth, *conditions.dummy_changes, *(each.kind for each in conditions.charges)} - felt
-    ):
+    for unused in sorted(conditions.economic_changes - felt):
         yield f"The trade model {trade_model} does not respond to the change in {unused}."
     if conditions.alters_service and study.choice is None and not study.flows.modes:
         yield "The study has no choice table and no flows by mode, so nothing responds to cost or time."

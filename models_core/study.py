@@ -14,6 +14,8 @@ from models_core.countries import canonical_country
 from models_core.errors import InputError, unknown
 from models_core.gravity.markup import StructuralParameters
 from models_core.matrix import Matrix, Shelf
+from models_core.mrio.regions import RegionalEconomy
+from models_core.mrio.tables import regional_tables
 from models_core.network.building import NetworkTables, Setting, build_network
 from models_core.network.chains import FERRY
 from models_core.network.infrastructure import Network
@@ -112,6 +114,15 @@ class Study:
             raise InputError("the study takes its level of service from a table, and has no network")
         return build_network(self.network_tables, self.network_setting)
 
+    @cached_property
+    def regional_economy(self) -> RegionalEconomy:
+        if not {"regional_balances", "regional_inputs"} <= self.tables.keys():
+            raise InputError(
+                "the study has no regional input-output tables: upload them, or regionalise a national one"
+            )
+        tables = regional_tables(self.tables["regional_balances"], self.tables["regional_inputs"])
+        return RegionalEconomy(tables, self.zones)
+
     def vehicle(self, mode: str, load_type: str) -> Vehicle:
         """A mode that the vehicles table does not know has a truck's payload, and nothing else."""
         vehicle, truck_payload_t = for_load(self.vehicles, mode, load_type), self.settings.payload_t
@@ -128,7 +139,9 @@ class Study:
         return self.zones.select_countries([self.settings.home_country])[self.zones.country_of_zone]
 
     def select_chains(self, name: str) -> tuple[int, ...]:
-        """The chain of that name, and all whose main mode it is."""
+        """The chain of that name, and all whose main mode it is; or with "chain:" before it, that chain alone."""
+        if name not in self.chains and name.removeprefix("chain:") in self.chains:
+            return (self.chains.index(name.removeprefix("chain:")),)
         both = zip(self.chains, self.main_modes, strict=True)
         if not (positions := tuple(at for at, names in enumerate(both) if name in names)):
             raise InputError(unknown("mode", name, [*self.chains, *self.main_modes]))

@@ -9,6 +9,7 @@ import pandas as pd
 from italy.atlas import Atlas
 from italy.economy import economy_tables
 from italy.indicators import GEOGRAPHIC_COLUMNS, indicator_tables
+from italy.input_output import input_output_tables
 from italy.land import build_land
 from italy.partial_share import partial_share_tables
 from italy.sea import build_roro, build_sea
@@ -55,6 +56,7 @@ MAKERS = {
     "economy": economy_tables,
     "indicators": indicator_tables,
     "partial_share": partial_share_tables,
+    "input_output": input_output_tables,
 }
 
 

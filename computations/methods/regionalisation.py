@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from computations.method import Findings, Method, Report, output_table
+from dss.formats.economy.goods import ASSUMED_GOODS
 from dss.formats.economy.regionalising import (
     QUOTIENTS,
     Options,
@@ -18,13 +19,14 @@ from dss.formats.economy.regionalising import (
 )
 from dss.formats.economy.tidying import LAYOUTS
 from dss.formats.study.assemble_supply import load_types_of
-from dss.formats.study.datasets import Datasets, Provenance
+from dss.formats.study.datasets import Dataset, Datasets, Provenance
 from dss.formats.study.zones import zones_from
 from dss.web import charts
 from dss.web.numbers import quantity, scale_for
 from models_core.economy.freight import Trade
 from models_core.economy.regionalisation import mean_multipliers
 from models_core.monitor import Progress, within
+from models_core.mrio.regionalised import regional_frames
 from models_core.parameters import Settings
 
 BLOCKS = ("within", "sales", "exports", "imports")
@@ -60,9 +62,17 @@ def compute(datasets: Datasets, options: Options, progress: Progress) -> Finding
         if options.base_flows:
             frames["flows"] = flows_frame(found, money, tonnes, options.distance_decay, within(progress, 0.5, 0.9))
             fallbacks.append(f"Base flows fall with distance to the assumed power {options.distance_decay:g}.")
+    if options.regional_tables:
+        frames |= regional_frames(found.economy, found.home.codes, options.quotient, options.delta)
+        if "product_goods" not in datasets and found.goods_table is not None:
+            frames["product_goods"] = found.goods_table
     progress(0.9, "Checking the outputs")
     provenance = _provenance(datasets, options)
-    outputs = {kind: output_table(kind, frame, datasets, provenance) for kind, frame in frames.items()}
+    outputs: dict[str, Dataset] = {}
+    for kind, frame in frames.items():
+        outputs[kind] = output_table(kind, frame, {**datasets, **outputs}, provenance)
+    if "product_goods" in outputs:
+        outputs["product_goods"] = replace(outputs["product_goods"], warnings=(ASSUMED_GOODS,))
     warnings = [
         *found.warnings,
         f"These are estimates. The report lists their fallbacks and assumptions ({len(fallbacks)}).",

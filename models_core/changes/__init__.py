@@ -6,6 +6,7 @@ from pydantic import Field
 
 from models_core.changes.base import BaseChange
 from models_core.changes.borders import BorderCost, Tariff
+from models_core.changes.demand import Exports, FinalDemand
 from models_core.changes.economy import (
     GROUP_NAMES,
     IndicatorChange,
@@ -37,6 +38,8 @@ Change = Annotated[
     | NewService
     | Closure
     | IndicatorChange
+    | FinalDemand
+    | Exports
     | MembershipChange
     | RelationChange
     | Tariff

@@ -32,6 +32,10 @@ class _OnFlows(BaseChange):
             self.both_ways,
         )
 
+    @property
+    def _named(self) -> str:
+        return self.mode.removeprefix("chain:") + " (that chain alone)" * self.mode.startswith("chain:")
+
     def _where(self) -> str:
         route = naming("from", self.origins) + naming("to", self.destinations)
         route += " and back" if route and self.both_ways else ""
@@ -51,7 +55,7 @@ class ServiceChange(_OnFlows):
         conditions.service_edits.append((name, edit))
 
     def describe(self, currency: str) -> str:
-        return f"The {ATTRIBUTE_NAMES[self.attribute]} by {self.mode} {moves(self.percent)}{self._where()}."
+        return f"The {ATTRIBUTE_NAMES[self.attribute]} by {self._named} {moves(self.percent)}{self._where()}."
 
 
 class Closure(_OnFlows):
@@ -64,7 +68,7 @@ class Closure(_OnFlows):
         conditions.service_edits.append((name, Replace(self._scope(conditions.study), (nan, nan, nan))))
 
     def describe(self, currency: str) -> str:
-        return f"The {self.mode} service closes{self._where()}."
+        return f"The {self._named} service closes{self._where()}."
 
 
 class NewService(_OnFlows):

@@ -1,5 +1,6 @@
 """The choice models that a study can name. A new one is a file and a line in this table."""
 
+from models_core.choice.consignment.model import ConsignmentLogit
 from models_core.choice.flexible import FlexibleLogit
 from models_core.choice.partial_share import PartialShareLogit
 from models_core.choice.protocol import ChoiceModel
@@ -7,4 +8,5 @@ from models_core.choice.protocol import ChoiceModel
 CHOICE_MODELS: dict[str, type[ChoiceModel]] = {
     "logit": FlexibleLogit,
     "partial_share": PartialShareLogit,
+    "consignment": ConsignmentLogit,
 }

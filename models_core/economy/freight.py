@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from models_core.arrays import Floats
 from models_core.economy.balancing import balance
 from models_core.economy.national import NationalTable, ratio, shares_of
 from models_core.economy.zone_balance import Margins
+from models_core.errors import InputError, unknown
 
 SHORTEST_KM = 10.0
 TOLERANCE = 1e-9
@@ -41,6 +43,30 @@ class Trade:
     home: Margins
     bought: Floats
     sold: Floats
+
+
+def goods_from(table: pd.DataFrame, products: Sequence[str], commodities: Sequence[str]) -> Goods:
+    """From a `product_goods` table. A product with no row is no freight."""
+    if strays := [product for product in table["product"].unique() if product not in products]:
+        raise InputError(*(f"products as goods: {unknown('product', product, products)}" for product in strays))
+    cells = pd.Index(commodities).get_indexer(table["commodity"]), pd.Index(products).get_indexer(table["product"])
+
+    def column(name: str, otherwise: str) -> pd.Series:
+        return table.get(name, table[otherwise]).fillna(table[otherwise])
+
+    def laid_out(values: pd.Series) -> Floats:
+        layer = np.zeros((len(commodities), len(products)))
+        layer[cells] = values
+        return layer
+
+    share, import_share = table["share"], column("import_share", "share")
+    return Goods(
+        shares=laid_out(share),
+        import_shares=laid_out(import_share),
+        home_t=laid_out(share / table["value_per_t"]),
+        export_t=laid_out(share / column("export_value_per_t", "value_per_t")),
+        import_t=laid_out(import_share / column("import_value_per_t", "value_per_t")),
+    )
 
 
 def partner_shares(totals: Floats, weights: Floats) -> Floats:

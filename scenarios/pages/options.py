@@ -22,7 +22,15 @@ def study_options(study: Study) -> dict[str, Options]:
     headings = {"group": "Groups", "country": "Countries", "region": "Regions", "zone": "Zones"}
     return {
         "modes": [(mode, mode) for mode in study.modes],
-        "chains": [(name, name) for name in dict.fromkeys([*study.main_modes, *study.chains])],
+        "chains": [(name, name) for name in dict.fromkeys([*study.main_modes, *study.chains])]
+        + [
+            (f"chain:{name}", f"{name}, that chain alone")
+            for name in study.chains
+            if len(study.select_chains(name)) > 1
+        ],
+        "sectors": [
+            (code, code) for code in dict.fromkeys(study.tables.get("regional_balances", {}).get("sector", ()))
+        ],
         "link_modes": [(mode, mode) for mode in study.modes if mode in LINK_MODES and mode != "roro"],
         "terminal_modes": [(mode, mode) for mode in study.modes if mode in TERMINAL_MODES],
         "territories": with_codes({code: country_name(code) for code in study.countries}),

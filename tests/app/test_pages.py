@@ -12,6 +12,7 @@ from scenarios.editing import create_scenario, update_scenario
 from scenarios.runs import start_run
 from scenarios.studies import store_study
 from tests.app.conftest import worked
+from tests.regions import regional_study
 from tests.studies import TOLL, edited, write_study, zipped
 
 ROUTE = {"mode": "rail", "origins": ["NA"], "destinations": ["DE", "North"]}
@@ -29,6 +30,10 @@ EXAMPLES = {
     "relation": {"countries": ["IT"], "partners": ["DE"], "action": "gain", "relation": "language"},
     "tariff": {"origins": ["DE"], "destinations": ["IT"], "both_ways": True, "percent": 10},
     "border_cost": {"commodities": ["steel"], "percent": 2, "per_t": 5},
+}
+DEMAND_EXAMPLES = {
+    "final_demand": {"percent": -5, "zones": ["South"], "sectors": ["farm", "metal"]},
+    "exports": {"amount": 1e6, "zones": ["NA"]},
 }
 NETWORK_EXAMPLES = {
     "add_link": {"mode": "rail", "start": "9.0, 45.0", "end": "terminal:TB", "speed_kmh": 90, "country": "AT"},
@@ -50,8 +55,11 @@ def changes(scenario):
 
 
 @pytest.mark.parametrize("kind", CHANGE_KINDS)
-def test_each_kind_of_change_has_a_form_that_saves_and_runs(browser, scenario, owner, network_study, kind):
-    example = sent = (EXAMPLES | NETWORK_EXAMPLES)[kind]
+def test_each_kind_of_change_has_a_form_that_saves_and_runs(browser, scenario, owner, network_study, tmp_path, kind):
+    example = sent = (EXAMPLES | DEMAND_EXAMPLES | NETWORK_EXAMPLES)[kind]
+    if kind in DEMAND_EXAMPLES:
+        regional = store_study(read_study(write_study(tmp_path / "regions", regional_study()[1])), owner)
+        scenario = create_scenario(regional, {"changes": [TOLL], "trade_model": "mrio"})
     if kind in NETWORK_EXAMPLES:
         scenario = create_scenario(store_study(read_study(network_study), owner), {"changes": [TOLL]})
         sent = {name: "\n".join(value) if isinstance(value, list) else value for name, value in example.items()}

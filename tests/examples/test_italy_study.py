@@ -178,3 +178,24 @@ def test_calibrating_again_gives_the_shipped_potentials_and_finds_employment_col
     again, shipped = (datasets["partial_share_generation"].content for datasets in (findings.outputs, folder.datasets))
     assert again.coefficient.tolist() == pytest.approx(shipped.coefficient.tolist(), rel=1e-4, nan_ok=True)
     assert "employment is collinear with GDP" in " ".join(findings.warnings)
+
+
+def test_the_input_output_papers_experiments_run_as_shipped(folder, base):
+    study = folder.study.with_choice_model("consignment")
+    own = compute_base(study, supply=base.supply, summary_only=True)
+    for name, signs in {
+        "slower-lorries": [-1, 1, 1],
+        "faster-combined": [-1, -1, 1],
+        "faster-trains": [-1, 1, -1],
+    }.items():
+        result = run_scenario(study, folder.scenarios[f"{name}.toml"].scenario, own, summary_only=True)
+        assert np.sign((result.scenario.totals.tonnes - result.base.totals.tonnes).sum(axis=0)[:3]).tolist() == signs
+
+
+def test_dearer_road_shortens_italys_hauls_in_the_long_term(folder, base):
+    change = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 10}
+    scenario = Scenario.parse({"trade_model": "mrio", "changes": [change]})
+    found = run_scenario(folder.study, scenario, base, summary_only=True).details["mrio"]
+    assert found["hauls"]["long"]["mean_km"] < 0.95 * found["hauls"]["short"]["mean_km"]
+    assert found["summary"]["same_from_other_starts"]
+    assert found["summary"]["output_error_after"] < 0.001

@@ -9,13 +9,13 @@ from scipy.optimize import least_squares
 from scipy.sparse import csr_array
 
 from computations.methods._targets import Trips, rows_of, targets_from
-from dss.formats.economy.goods import goods_from
 from dss.formats.economy.regionalising import Options, flows_frame, regionalise
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets
 from models_core.arrays import Bools, Floats
 from models_core.choice.coefficients import linear_utilities
 from models_core.choice.logit import nested_logit
+from models_core.economy.freight import goods_from
 from models_core.matrix import Block
 from models_core.pipeline import base_supply
 from models_core.supply.service import Service

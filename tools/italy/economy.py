@@ -47,7 +47,7 @@ def economy_tables(archives: Archives, folder: Path) -> dict[str, pd.DataFrame]:
         pd.Index(study.chains).get_indexer(choice["mode"]),
     )
     tables["choice"] = choice.assign(constant=calibration.constants()[cells].round(3))
-    tables |= _regionalised(_with(datasets, tables), calibration.options.to_record())
+    tables |= _regionalised(_with(datasets, tables), calibration.options.to_record() | {"regional_tables": True})
     return tables | {"gravity": _gravity(_with(datasets, tables))}
 
 

@@ -3,45 +3,19 @@
 from collections.abc import Sequence
 from itertools import compress
 
-import numpy as np
 import pandas as pd
 
 from dss.formats.classifications import commodity_correspondences
 from dss.formats.economy.labels import built_in
 from dss.formats.study.assemble_supply import load_types_of
-from models_core.arrays import Floats
 from models_core.economy.freight import Goods
 from models_core.economy.nace import holds, narrowest
-from models_core.errors import InputError, listing, unknown
+from models_core.errors import listing
 
 ASSUMED_GOODS = (
     "There is no table of products as goods: products go to commodities by an assumed, model-compiled list of NST/R "
     "chapters and values per tonne. The tonnes are orders of magnitude, until they are calibrated."
 )
-
-
-def goods_from(table: pd.DataFrame, products: Sequence[str], commodities: Sequence[str]) -> Goods:
-    """From a `product_goods` table. A product with no row is no freight."""
-    if strays := [product for product in table["product"].unique() if product not in products]:
-        raise InputError(*(f"products as goods: {unknown('product', product, products)}" for product in strays))
-    cells = pd.Index(commodities).get_indexer(table["commodity"]), pd.Index(products).get_indexer(table["product"])
-
-    def column(name: str, otherwise: str) -> pd.Series:
-        return table.get(name, table[otherwise]).fillna(table[otherwise])
-
-    def laid_out(values: pd.Series) -> Floats:
-        layer = np.zeros((len(commodities), len(products)))
-        layer[cells] = values
-        return layer
-
-    share, import_share = table["share"], column("import_share", "share")
-    return Goods(
-        shares=laid_out(share),
-        import_shares=laid_out(import_share),
-        home_t=laid_out(share / table["value_per_t"]),
-        export_t=laid_out(share / column("export_value_per_t", "value_per_t")),
-        import_t=laid_out(import_share / column("import_value_per_t", "value_per_t")),
-    )
 
 
 def assumed_goods(products: Sequence[str], commodities: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 
 from dss.formats.economy.geography import SIZE_INDICATORS, figures_from, partners_by_size, partners_from, weights_from
-from dss.formats.economy.goods import ASSUMED_GOODS, assumed_goods, goods_from, without_products
+from dss.formats.economy.goods import ASSUMED_GOODS, assumed_goods, without_products
 from dss.formats.economy.national import nation_from
 from dss.formats.economy.tidying import LAYOUTS
 from dss.formats.study.datasets import Datasets
@@ -20,6 +20,7 @@ from models_core.economy.freight import (
     Trade,
     distance_decay,
     first_flows,
+    goods_from,
     trade_in_money,
     trade_in_tonnes,
 )
@@ -53,6 +54,11 @@ class Options(Schema):
         False,
         title="Make base flows",
         description="Distributes the trade between zones by distance. When saved, they replace the study's flows.",
+    )
+    regional_tables: bool = Field(
+        False,
+        title="Make regional input-output tables",
+        description="For the multi-regional input-output model. When saved, they replace any that the study has.",
     )
     distance_decay: Annotated[Number, Field(ge=0, le=5)] = Field(
         1.0, title="Distance decay", description="Base flows fall with the straight line to this power. Assumed."
@@ -104,6 +110,7 @@ class Regionalised:
     priced: Localised
     partners: Partners
     goods: Goods | None
+    goods_table: pd.DataFrame | None
     fallbacks: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -163,15 +170,18 @@ def regionalise(datasets: Datasets, options: Options) -> Regionalised:
             f"National output is only {output:,.0f} {settings.currency}. If the table is in millions, money and tonnes "
             "are a million times too small: set the option money_factor to 1000000."
         )
-    goods = _goods(content, basic, settings, warnings)
+    commodities, listed = tuple(content["commodities"]["commodity"]), _goods_table(content, basic, settings, warnings)
+    goods = None if listed is None else goods_from(listed, basic.products, commodities)
+    warnings += without_products(goods, commodities) if goods else []
     return Regionalised(
         home,
         foreign,
-        tuple(content["commodities"]["commodity"]),
+        commodities,
         economy,
         replace(economy, table=priced),
         partners,
         goods,
+        listed,
         tuple(dict.fromkeys(fallbacks)),
         tuple(warnings),
     )
@@ -202,10 +212,10 @@ def _national_tables(
     return nation.basic, nation.purchasers or nation.basic, fallbacks
 
 
-def _goods(
+def _goods_table(
     content: dict[str, pd.DataFrame], table: NationalTable, settings: Settings, warnings: list[str]
-) -> Goods | None:
-    commodities, given = tuple(content["commodities"]["commodity"]), content.get("product_goods")
+) -> pd.DataFrame | None:
+    given = content.get("product_goods")
     if given is None and settings.currency.upper() == "EUR":
         given = assumed_goods(table.products, content["commodities"])
         warnings += [ASSUMED_GOODS] * bool(len(given))
@@ -215,9 +225,7 @@ def _goods(
             "ISIC product codes, and commodities with an NST/R chapter or a load type."
         )
         return None
-    goods = goods_from(given, table.products, commodities)
-    warnings += without_products(goods, commodities)
-    return goods
+    return given
 
 
 def output_frame(found: Regionalised) -> pd.DataFrame:

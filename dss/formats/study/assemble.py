@@ -20,6 +20,8 @@ from models_core.parameters import Settings
 from models_core.study import GravityCoefficients, Study
 from models_core.trade.pivot_gravity import DUMMIES
 
+PLAIN_TABLES = ("commodities", "choice", "product_goods", *(kind.name for kind in MODEL_KINDS))
+
 
 def assemble_study(datasets: Datasets) -> Study:
     if missing := missing_datasets(datasets):
@@ -54,7 +56,7 @@ def assemble_study(datasets: Datasets) -> Study:
         tolls=_tolls(content.get("tolls"), settings.currency),
         tolls_are_published=published_datasets()["tolls"].content.equals(content.get("tolls")),
         memberships=_memberships(content.get("memberships"), settings.base_year),
-        tables={name: content[name] for name in ("choice", *(kind.name for kind in MODEL_KINDS)) if name in content}
+        tables={kind: content[kind] for kind in PLAIN_TABLES if kind in content}
         | {"freight_types": freight_types_of(content)},
         warnings=tuple(warnings),
         shelf=Spool,

@@ -33,7 +33,8 @@ class Column:
 class TableKind:
     """No two rows may agree on `key`. A table with `open_columns` takes any further columns of numbers.
 
-    A `required` table may be left out if the study has its `stand_in`.
+    A `required` table may be left out if the study has its `stand_in`. `read_by` names the only trade or choice models
+    that read it, if not all runs do.
     """
 
     name: str
@@ -46,6 +47,7 @@ class TableKind:
     is_parameters: bool = False
     open_columns: bool = False
     of_network: bool = False
+    read_by: tuple[str, ...] = ()
 
 
 def coefficient(name: str, meaning: str, optional: bool = False) -> Column:

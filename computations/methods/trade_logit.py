@@ -1,0 +1,108 @@
+"""Correct the input-output model's trade coefficients, and estimate the logit that makes them elastic."""
+
+from importlib.resources import files
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from computations.method import Findings, Method, Report, output_table
+from dss.formats.study.assemble import assemble_study
+from dss.formats.study.datasets import Datasets, Provenance
+from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
+from dss.web import plots
+from models_core.monitor import Progress, within
+from models_core.mrio.base_year import base_year, lacking_tables
+from models_core.mrio.elastic import LOGIT_TERMS, limit_feedback
+from models_core.mrio.estimation import estimate_trade_logit
+from models_core.mrio.freight import Freight
+from models_core.mrio.leontief import Variant
+from models_core.parameters import DEFAULT_PARAMETERS, ChoiceModelName
+from models_core.pipeline import compute_base
+from models_core.schema import Schema
+
+# Marzano and Papola (2004), Table 1.
+PUBLISHED_ERRORS = {"none": 9.90, "simple": 5.39, "full": None}
+CORRECTIONS = {"none": "The survey as it is", "simple": "Simple correction", "full": "Full correction"}
+
+
+class Options(Schema):
+    correction: Literal["full", "simple"] = Field(
+        "full", title="Correction to fit the logit to", description="The errors of both are shown."
+    )
+    choice_model: ChoiceModelName | None = Field(
+        None, title="Choice model", description="Whose logsums measure transport cost. The study's own by default."
+    )
+
+
+def missing_inputs(datasets: Datasets) -> list[str]:
+    return [f"its {DATASET_TITLES[kind].lower()}" for kind in missing_datasets(datasets)] + lacking_tables(datasets)
+
+
+def compute(datasets: Datasets, options: Options, progress: Progress) -> Findings:
+    study = assemble_study(datasets)
+    parameters = study.settings.parameters.over(DEFAULT_PARAMETERS)
+    model = options.choice_model or parameters.choice_model or study.settings.choice_model
+    study, errors = study.with_choice_model(model), {}
+    base = compute_base(study, within(progress, 0, 0.4), summary_only=True)
+    progress(0.4, "Correcting the trade coefficients")
+    for correction in sorted(("simple", "full"), key=lambda name: name == options.correction):
+        year = base_year(study, Variant.chosen_by(parameters), correction)  # type: ignore[arg-type]
+        errors["none"], errors[correction] = year.output_errors
+    progress(0.6, "Estimating the logit")
+    d, known = Freight(study).base_disutility(base.supply, base.choice)
+    found = estimate_trade_logit(year.tables, year.economy, d, known)
+    weakened = (limit_feedback(found.betas, year.economy, parameters.size_feedback or 0) < found.betas).any(axis=0)
+    rows = pd.DataFrame(found.betas.T, columns=LOGIT_TERMS).assign(
+        sector=year.tables.sectors, r_squared=found.r_squared, weakened=weakened
+    )[~np.isnan(found.r_squared)]
+
+    warnings = list(base.warnings)
+    if "trade_survey" not in datasets:
+        warnings.append("There is no survey of trade between regions, so the study's flows stand in for one.")
+    if deaf := rows["sector"][rows["transport"] == 0].tolist():
+        warnings.append(f"The sign constraint holds the transport coefficient at zero for sector {', '.join(deaf)}.")
+    headline = (
+        f"The {options.correction} correction takes the mean error of output from {errors['none']:.2%} to "
+        f"{errors[options.correction]:.2%}. The logit is fitted for {len(rows)} of {len(year.tables.sectors)} sectors."
+    )
+    report = {"errors": {name: 100 * error for name, error in errors.items()}, "sectors": rows.to_dict("records")}
+    return Findings(headline, _outputs(datasets, rows, model), report, warnings)
+
+
+def _outputs(datasets: Datasets, rows: pd.DataFrame, model: str) -> Datasets:
+    """The rows that the study has for another choice model stay."""
+    if rows.empty:
+        return {}
+    table = rows[["sector", *LOGIT_TERMS]].assign(choice_model=model)
+    if "trade_logit" in datasets:
+        old = datasets["trade_logit"].to_frame().reindex(columns=table.columns, fill_value="")
+        table = pd.concat([old[old["choice_model"] != model], table], ignore_index=True)
+    provenance = Provenance(source="Estimated after Marzano and Papola (2004), eq. (23)", status="derived")
+    for kind in ("regional_balances", "trade_survey" if "trade_survey" in datasets else "flows"):
+        given = datasets[kind].provenance
+        provenance = provenance.mixed_with(given.model_copy(update={"status": given.status or "derived"}))
+    return {"trade_logit": output_table("trade_logit", table, datasets, provenance)}
+
+
+def present(report: Report, datasets: Datasets) -> dict[str, Any]:
+    ours = [report["errors"][name] for name in CORRECTIONS]
+    with (files("dss.formats.published") / "trade_logit_marzano.csv").open(encoding="utf-8") as file:
+        published = pd.read_csv(file, comment="#").to_dict("records")
+    return {
+        "errors": list(zip(CORRECTIONS.values(), ours, PUBLISHED_ERRORS.values(), strict=True)),
+        "figure": plots.bars(list(CORRECTIONS.values()), {"Error": ours}, "Mean error of output (%)"),
+        "published": published,
+    }
+
+
+METHOD = Method(
+    "Fit the input-output model's trade",
+    "Makes trade coefficients agree with the regional tables, and estimates how they respond to transport cost.",
+    Options,
+    missing_inputs,
+    compute,
+    "computations/trade_logit.html",
+    present,
+)

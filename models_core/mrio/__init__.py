@@ -1,0 +1,1 @@
+"""Multi-regional input-output with elastic trade coefficients (Marzano and Papola 2004)."""

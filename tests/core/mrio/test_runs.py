@@ -1,0 +1,216 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import freightcast
+from computations.methods import method_named
+from dss.formats.study.folder import read_datasets, read_study
+from models_core.errors import ConvergenceError, InputError
+from models_core.monitor import no_progress
+from models_core.pipeline import compute_base, run_scenario
+from models_core.scenario import Scenario
+from tests.economies import ECONOMY
+from tests.regions import HOME, SECTORS, dense, regional_study
+from tests.studies import cells, write_study
+
+TRUTH, FILES = regional_study()
+DEARER_ROAD = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 20}
+FACTORY = {"kind": "exports", "amount": 5e7, "zones": ["NA"], "sectors": ["metal"]}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return read_study(write_study(tmp_path_factory.mktemp("regions"), FILES)).study
+
+
+def run(study, *changes, **parameters):
+    scenario = Scenario.parse({"trade_model": "mrio", "changes": changes, "parameters": parameters})
+    return run_scenario(study, scenario, compute_base(study))
+
+
+def growth(result):
+    base, new = (cells(outcome.pc.to_frame()) for outcome in (result.base, result.scenario))
+    return {key: new[key] / tonnes for key, tonnes in base.items()}
+
+
+def table(name):
+    return pd.read_csv(io.StringIO(FILES[name]), keep_default_na=False)
+
+
+@pytest.mark.parametrize("term", ["short", "long"])
+@pytest.mark.parametrize("correction", ["full", "simple"])
+def test_no_change_returns_the_base(study, term, correction):
+    assert set(growth(run(study, term=term)).values()) == {1}
+    result = run(study, FACTORY | {"amount": 0.0}, DEARER_ROAD | {"percent": 0}, term=term, trade_correction=correction)
+    assert list(growth(result).values()) == pytest.approx([1] * 48, abs=1e-9)
+    found = result.summary()["mrio"]
+    assert found["scenario_output"] == pytest.approx(found["base_output"])
+
+
+def test_a_factory_moves_output_and_tonnes_as_a_dense_solve_says(tmp_path):
+    survey = pd.Series(
+        TRUTH.flows.ravel(),
+        pd.MultiIndex.from_product([SECTORS, HOME, HOME], names=["sector", "origin", "destination"]),
+        name="value",
+    )
+    result = run(
+        read_study(write_study(tmp_path, FILES | {"trade_survey.csv": survey.to_csv()})).study, FACTORY, term="short"
+    )
+    (a, t), order = dense(TRUTH.a, TRUTH.t), np.zeros(12)
+    order[10] = 5e7
+    extra = np.linalg.solve(np.eye(12) - t @ a, order)
+    found, grown = result.details["mrio"]["cells"], growth(result)
+    np.testing.assert_allclose(np.subtract(found["scenario_output"], found["base_output"]), extra, rtol=1e-6)
+    assert found["output_multiplier"][10] == pytest.approx(extra.sum() / 5e7)
+    added = np.subtract(found["scenario_value_added"], found["base_value_added"])
+    np.testing.assert_allclose(added, (1 - a.sum(axis=0)) * extra, rtol=1e-6)
+
+    use = a @ TRUTH.balances.output + TRUTH.balances.final_demand
+    assert grown["NA", "MU", "steel"] == pytest.approx(1 + 5e7 / TRUTH.balances.exports[10])
+    assert grown["MI", "MU", "steel"] == 1
+    for origin in ("BO", "MU"):
+        assert grown[origin, "RM", "food"] == pytest.approx(1 + (a @ extra)[6] / use[6])
+
+
+def test_dearer_road_shortens_the_mean_haul_in_the_long_term_only(study):
+    short, long = (run(study, DEARER_ROAD, term=term) for term in ("short", "long"))
+
+    def mean_haul(totals):
+        return totals.haul_tonne_km.sum() / totals.tonnes.sum()
+
+    assert mean_haul(short.scenario.totals) == pytest.approx(mean_haul(short.base.totals), rel=1e-12)
+    assert mean_haul(long.scenario.totals) < 0.97 * mean_haul(long.base.totals)
+    hauls = long.details["mrio"]["hauls"]
+    assert hauls["long"]["mean_km"] < hauls["short"]["mean_km"] == hauls["base"]["mean_km"]
+    assert long.summary()["mrio"]["same_from_other_starts"] is True
+    assert min(long.details["mrio"]["cells"]["price_percent"]) > 0
+
+
+@pytest.mark.parametrize("term", ["short", "long"])
+def test_even_growth_scales_every_flow_and_a_partners_growth_only_what_serves_it(study, term):
+    gdp = {"kind": "indicator", "indicator": "gdp", "percent": 10}
+    assert list(growth(run(study, gdp, term=term)).values()) == pytest.approx([1.1] * 48)
+    grown = growth(run(study, gdp | {"zones": ["DE"]}, term=term))
+    assert grown["RM", "MU", "food"] == pytest.approx(1.1)
+    assert 1 < grown["RM", "NA", "food"] < 1.03
+
+
+def test_percentages_and_amounts_apply_in_order(study):
+    less = {"kind": "final_demand", "percent": -50, "zones": ["South"]}
+    more = {"kind": "final_demand", "amount": 6e6, "zones": ["South"]}
+    south = TRUTH.balances.final_demand[6:].sum()
+    for changes, change in (((less, more), 6e6 - south / 2), ((more, less), 3e6 - south / 2)):
+        found = run(study, *changes, term="short").summary()["mrio"]
+        assert found["scenario_final_demand"] - found["base_final_demand"] == pytest.approx(change)
+
+
+def test_tables_of_larger_regions_move_all_their_zones(tmp_path):
+    region = {"MI": "North", "BO": "North", "RM": "South", "NA": "South"}
+    balances = table("regional_balances.csv").replace({"region": region}).groupby(["region", "sector"]).sum()
+    kept = np.concatenate([TRUTH.flows[:, i, i + 1] + TRUTH.flows[:, i + 1, i] for i in (0, 2)])
+    balances[["regional_exports", "regional_imports"]] -= np.transpose([kept, kept])
+    inputs = table("regional_inputs.csv").replace({"region": region}).groupby(["region", "seller", "buyer"]).sum()
+    files = {"regional_balances.csv": balances.to_csv(), "regional_inputs.csv": inputs.to_csv()}
+    study = read_study(write_study(tmp_path, FILES | files)).study
+    grown = growth(run(study, FACTORY | {"zones": ["South"]}, DEARER_ROAD))
+    assert grown["MI", "RM", "steel"] == grown["BO", "NA", "steel"] != 1
+    with pytest.raises(InputError, match="know region South only as a whole"):
+        run(study, FACTORY)
+
+
+@pytest.mark.parametrize(
+    ("change", "parameters", "said"),
+    [
+        (FACTORY | {"sectors": ["metl"]}, {}, "unknown sector 'metl'; did you mean 'metal'"),
+        (FACTORY | {"zones": ["DE"]}, {}, "do not cover zone MU"),
+        (FACTORY | {"percent": 5}, {}, "either percent or amount"),
+        (FACTORY | {"amount": -1e9}, {}, "cannot fall by 1,000,000,000"),
+        (
+            {"kind": "final_demand", "percent": -100},
+            {"mrio_imports": "fixed_aggregated", "term": "short"},
+            "negative output of sector farm in region",
+        ),
+    ],
+)
+def test_a_demand_that_cannot_be_met_is_refused(study, change, parameters, said):
+    with pytest.raises(InputError, match=said):
+        run(study, change, **parameters)
+
+
+def test_an_unstable_base_is_refused_and_a_weakened_one_is_said_to_be(tmp_path):
+    logit = "sector,transport,price,regional_exports,availability\nfarm,-20,-5,40,0\n"
+    study = read_study(write_study(tmp_path, FILES | {"trade_logit.csv": logit})).study
+    with pytest.raises(ConvergenceError, match=r"base is unstable, most of all in sector farm in region \w\w"):
+        run(study, DEARER_ROAD, size_feedback=100)
+    said = " ".join(run(study, DEARER_ROAD).warnings)
+    assert "weakened in 1 of its sectors" in said
+    assert "Sector metal has no transport coefficient" in said
+
+
+def test_trade_with_no_flow_to_carry_it_is_reported(tmp_path):
+    flows = table("flows.csv").query("not (origin == 'NA' and destination == 'MU')")
+    study = read_study(write_study(tmp_path, FILES | {"flows.csv": flows.to_csv(index=False)})).study
+    assert any("New trade of 83,333 t" in warning for warning in run(study, FACTORY, term="short").warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "said"),
+    [
+        ("regional_balances", lambda t: t.drop(index=4), "no row for sector metal in region BO"),
+        (
+            "regional_balances",
+            lambda t: t.assign(imports=t.imports.where(t.index != 9)),
+            "imports of sector farm in region NA is missing",
+        ),
+        (
+            "regional_balances",
+            lambda t: t.assign(exports=t.exports + 1e8 * (t.index == 7)),
+            "sector metal in region RM is unbalanced",
+        ),
+        (
+            "regional_balances",
+            lambda t: t.assign(value_added=t.output),
+            "sector farm in region MI is unbalanced: its output is",
+        ),
+        ("regional_balances", lambda t: t[:9], "leave out zone NA"),
+        ("regional_balances", lambda t: t.replace({"region": {"NA": "South"}}), "regions RM and South overlap"),
+        (
+            "regional_inputs",
+            lambda t: t.assign(value=t.value.where(t.index != 10)),
+            "sector metal buys from sector farm in region BO is missing",
+        ),
+        (
+            "regional_inputs",
+            lambda t: t.assign(value=t.value * np.where(t.region == "RM", 4, 1)),
+            "region RM is not productive: sector farm",
+        ),
+        (
+            "regional_inputs",
+            lambda t: t.replace({"buyer": {"farm": "frm"}}),
+            "unknown sector 'frm'; did you mean 'farm'",
+        ),
+    ],
+)
+def test_faulty_tables_are_refused_by_region_and_sector(tmp_path, name, edit, said):
+    with pytest.raises(InputError, match=f"{name}.csv.*{said}"):
+        read_study(write_study(tmp_path, FILES | {f"{name}.csv": edit(table(f"{name}.csv")).to_csv(index=False)}))
+
+
+def test_regionalised_tables_keep_the_national_totals_and_run(tmp_path):
+    method, folder = method_named("regionalisation"), write_study(tmp_path, ECONOMY)
+    outputs = method.compute(
+        read_datasets(folder), method.options.parse({"regional_tables": True}), no_progress
+    ).outputs
+    balances = outputs["regional_balances"].content.groupby("sector").sum(numeric_only=True) / 1e6
+    assert balances["output"].tolist() == pytest.approx([100, 200, 150])
+    assert balances["imports"].tolist() == pytest.approx([20, 50, 0])
+    assert (balances["value_added"].sum(), outputs["regional_inputs"].content["value"].sum()) == pytest.approx(
+        (240, 210e6)
+    )
+    write_study(folder, ECONOMY | {f"{kind}.csv": outputs[kind].to_frame().to_csv(index=False) for kind in outputs})
+    change = {"kind": "exports", "percent": 10, "sectors": ["C24"]}
+    found = freightcast.run(folder, {"trade_model": "mrio", "changes": [change], "parameters": {"term": "short"}})
+    assert found.summary["mrio"]["output_error_after"] < 1e-6
+    assert cells(found.pc)["MI", "MU", "steel"] == pytest.approx(1100)
