@@ -2,14 +2,17 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from tests.networks import write_network
 from tests.studies import write_study
 
 ROOT = Path(__file__).resolve().parent.parent
 
-settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+# Shrinking a failure can take minutes, and the seed repeats it anyway.
+settings.register_profile(
+    "seeded", phases=[Phase.explicit, Phase.generate], derandomize=True, max_examples=40, deadline=None, database=None
+)
 settings.load_profile("seeded")
 
 

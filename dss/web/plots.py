@@ -9,10 +9,12 @@ import numpy as np
 
 from dss.web import numbers
 from dss.web.charts import _LAYOUT, FALL_TO_RISE, SPARE_COLOURS, Figure, plain
+from models_core.arrays import to_json
 
 FALL, RISE, TOTAL, MARK = FALL_TO_RISE[0][1], FALL_TO_RISE[-1][1], "#0B3C5D", "#A4262C"
 GRID = {"gridcolor": "#E6EAEE", "zerolinecolor": "#8997A3", "fixedrange": True, "automargin": True}
 LEGEND = {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False}
+DOTTED = {"type": "line", "line": {"color": MARK, "dash": "dot"}}
 Values = Sequence[float] | np.ndarray[Any, Any]
 
 
@@ -40,26 +42,34 @@ def bars(labels: Sequence[str], series: Mapping[str, Values], unit: str, stacked
     divisor, unit = _scaled([value for values in series.values() for value in values], unit)
     traces = [
         {"type": "bar", "orientation": "h", "name": plain(name), "marker": {"color": colour}}
-        | {"x": np.array(values, float) / divisor, "y": list(range(len(labels))), "hovertemplate": "%{x:,.3r}"}
+        | {"x": to_json(np.array(values, float) / divisor), "y": list(range(len(labels))), "hovertemplate": "%{x:,.3r}"}
         for (name, values), colour in zip(series.items(), _colours(), strict=False)
     ]
-    figure = _by_rows(traces, labels, unit, 40 if stacked else max(44, 14 + 14 * len(series)))
+    figure = _by_rows(traces, labels, unit, 40 if stacked else max(52, 14 + 14 * len(series)))
     figure["layout"] |= {"barmode": "relative" if stacked else "group", "showlegend": len(series) > 1}
     return figure
 
 
 def curves(
-    x: Values, series: Mapping[str, Values], x_title: str, unit: str, colours: Mapping[str, str] | None = None
+    x: Values,
+    series: Mapping[str, Values],
+    x_title: str,
+    unit: str,
+    colours: Mapping[str, str] | None = None,
+    goal: float | None = None,
 ) -> Figure:
     """A line for each series, broken where a value is NaN."""
     divisor, unit = _scaled([value for values in series.values() for value in values], unit)
     traces = [
         {"type": "scatter", "mode": "lines+markers", "name": plain(name), "x": list(x)}
-        | {"y": np.array(values, float) / divisor, "line": {"color": (colours or {}).get(name, colour)}}
+        | {"y": to_json(np.array(values, float) / divisor), "line": {"color": (colours or {}).get(name, colour)}}
         | {"hovertemplate": "%{x}: %{y:,.3r}", "marker": {"size": 6 if len(x) < 30 else 3}}
         for (name, values), colour in zip(series.items(), _colours(), strict=False)
     ]
-    return {"data": traces, "layout": _plane(x_title, unit) | {"showlegend": len(series) > 1}}
+    layout = _plane(x_title, unit) | {"showlegend": len(series) > 1}
+    if goal is not None:
+        layout["shapes"] = [DOTTED | {"x0": 0, "x1": 1, "xref": "paper", "y0": goal / divisor, "y1": goal / divisor}]
+    return {"data": traces, "layout": layout}
 
 
 def histogram(values: Values, marks: Mapping[str, float], unit: str) -> Figure:
@@ -67,7 +77,7 @@ def histogram(values: Values, marks: Mapping[str, float], unit: str) -> Figure:
     trace = {"type": "histogram", "x": np.array(values) / divisor, "marker": {"color": "#6BA3C8"}, "nbinsx": 30}
     layout = _plane(unit, "Draws") | {"bargap": 0.05, "height": 320}
     lines = [{"x0": at / divisor, "x1": at / divisor, "y0": 0, "y1": 1, "yref": "paper"} for at in marks.values()]
-    layout["shapes"] = [{"type": "line", "line": {"color": MARK, "dash": "dot"}} | line for line in lines]
+    layout["shapes"] = [DOTTED | line for line in lines]
     layout["annotations"] = [
         {"text": plain(label), "x": at / divisor, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
         for label, at in marks.items()
@@ -95,15 +105,16 @@ def _plane(x_title: str, y_title: str) -> dict[str, Any]:
         "height": 380,
         "legend": LEGEND,
         "margin": {"l": 10, "r": 20, "t": 30, "b": 45},
-        "xaxis": GRID | {"title": {"text": _wrapped(x_title, 42, 120)}},
+        "xaxis": GRID | {"title": {"text": _wrapped(x_title, 34, 120)}},
         "yaxis": GRID | {"title": {"text": _wrapped(y_title, 42, 120)}},
     }
 
 
 def _by_rows(traces: list[dict[str, Any]], labels: Sequence[str], unit: str, row_height: int) -> Figure:
     """Rows are placed by position, since two may have one label."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": [_wrapped(label, 26, 66) for label in labels]}
-    layout = _plane(unit, "") | {"height": 130 + row_height * len(labels)}
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": [_wrapped(label, 20, 54) for label in labels]}
+    layout = _plane(unit, "") | {"height": 140 + row_height * len(labels)}
+    layout["xaxis"] |= {"title": {"text": _wrapped(unit, 24, 120), "font": {"size": 13}}, "tickangle": 0}
     layout["yaxis"] |= ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False, "ticklabelstandoff": 8}
     layout["margin"] |= {"r": 45}
     return {"data": traces, "layout": layout}

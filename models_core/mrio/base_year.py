@@ -60,7 +60,7 @@ def base_year(study: Study, variant: Variant, correction: Correction) -> BaseYea
 def lacking_tables(present: Collection[str]) -> list[str]:
     """`present` holds the kinds of a study's tables."""
     names = [name for kind, name in NEEDS.items() if kind not in present]
-    return [f"{' and '.join(names)}: upload them, or regionalise a national table"] if names else []
+    return [f"{', '.join(names)}: upload them, or regionalise a national table"] if names else []
 
 
 def betas_of(study: Study) -> Floats | None:

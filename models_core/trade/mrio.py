@@ -48,11 +48,10 @@ class MultiRegionalInputOutput:
         assert parameters.trade_correction is not None
         base = base_year(study, Variant.chosen_by(parameters), parameters.trade_correction)
         gdp, demand = inputs.conditions.growth_of("gdp"), _demand(inputs, freight)
-        is_same = np.array_equal(demand.final, base.tables.final_demand) & np.array_equal(
-            demand.exports, base.tables.exports
-        )
-        short = base.economy if is_same else solve_economy(base.tables, base.variant, base.economy.trade, demand)
-        long, checks = _long_term(inputs, freight, base, demand) if parameters.term == "long" else (None, {})
+        short = base.economy
+        if (demand.final != short.demand.final).any() or (demand.exports != short.demand.exports).any():
+            short = solve_economy(base.tables, base.variant, short.trade, demand)
+        long, checks = _long_term(inputs, freight, base, short.demand) if parameters.term == "long" else (None, {})
         new = long.economy if long else short
         _refuse_negative(base, new)
 
@@ -106,9 +105,10 @@ def _long_term(
     model = ElasticTrade(tables, base.variant, base.economy, limited, d, change, demand)
     unchanged = replace(model, d_change=np.zeros_like(d), demand=base.economy.demand)
     _require_stability(unchanged, unchanged.at_the_base, "base")
-    found = model.solve()
+    # With nothing changed the base is copied, so that it comes back to the last digit.
+    found = model.solve() if change.any() or demand is not base.economy.demand else unchanged.at_the_base
     feedback = _require_stability(model, found, "solution")
-    checks = {"iterations": len(found.residuals), "residual": found.residuals[-1], "feedback": feedback}
+    checks = {"iterations": len(found.residuals), "residual": min(found.residuals, default=0.0), "feedback": feedback}
     return found, checks | {"same_from_other_starts": _is_the_same_from_other_starts(model, found, inputs.warn)}
 
 

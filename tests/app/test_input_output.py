@@ -30,7 +30,7 @@ def test_tables_are_uploaded_both_logits_are_fitted_and_a_long_term_run_shows_th
     study = store_study(read_study(write_study(tmp_path, files)), owner)
     scenario = {"study": study.pk, "trade_model": "mrio", "changes": [DEARER_ROAD]}
     scenario = api.post("/api/v1/scenarios/", scenario | {"parameters": {"choice_model": "consignment"}}).json()["id"]
-    assert "mrio needs regional balances and regional inputs" in api.post("/api/v1/runs/", {"scenario": scenario}).text
+    assert "mrio needs regional balances, regional inputs" in api.post("/api/v1/runs/", {"scenario": scenario}).text
     for name in ("regional_balances.csv", "regional_inputs.csv"):
         uploaded(api, study.pk, FILES[name], name)
 

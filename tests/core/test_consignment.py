@@ -138,7 +138,7 @@ def test_a_scenario_can_choose_it_with_any_trade_model_and_borders_keep_the_stud
 @pytest.mark.parametrize("observed", ["flows", "targets"])
 def test_the_correction_finds_coefficients_that_give_the_totals(tmp_path, observed):
     files = regional_study()[1] | {"study.toml": FILES["study.toml"], "choice.csv": None}
-    true = published_datasets()["consignment_logit"].to_frame()
+    true = published_datasets()["consignment_logit"].to_frame().copy()
     true["coefficient"] = true["survey_estimate"] * np.where(true["term"] == "train_time", 1.4, 1)
     legs = freightcast.run(
         write_study(tmp_path / "true", files | {"consignment_logit.csv": true.to_csv(index=False)})

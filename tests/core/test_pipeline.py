@@ -29,7 +29,7 @@ def warned(result, words):
     return any(words in warning for warning in result.summary["warnings"])
 
 
-@pytest.mark.parametrize("trade_model", TRADE_MODELS)
+@pytest.mark.parametrize("trade_model", sorted(TRADE_MODELS.keys() - {"mrio"}))
 @pytest.mark.parametrize("changes", [[], [DEARER_ROAD | {"percent": 0}, GROWTH | {"percent": 0}]])
 def test_no_change_returns_the_base_exactly(three_zones, trade_model, changes):
     if trade_model == "partial_share":

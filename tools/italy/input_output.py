@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from computations.methods import method_named
+from dss.formats.published import published_datasets
 from dss.formats.study.folder import read_datasets
 from models_core.monitor import no_progress
 
@@ -19,7 +20,7 @@ STEPS = (
 
 
 def input_output_tables(archives: Archives, folder: Path) -> dict[str, pd.DataFrame]:
-    datasets, tables = dict(read_datasets(folder)), {}
+    datasets, tables = {**read_datasets(folder), "consignment_logit": published_datasets()["consignment_logit"]}, {}
     for name, options in STEPS:
         method = method_named(name)
         found = method.compute(datasets, method.options.parse(options), no_progress)

@@ -44,7 +44,7 @@ def table(name):
 def test_no_change_returns_the_base(study, term, correction):
     assert set(growth(run(study, term=term)).values()) == {1}
     result = run(study, FACTORY | {"amount": 0.0}, DEARER_ROAD | {"percent": 0}, term=term, trade_correction=correction)
-    assert list(growth(result).values()) == pytest.approx([1] * 48, abs=1e-9)
+    assert set(growth(result).values()) == {1}
     found = result.summary()["mrio"]
     assert found["scenario_output"] == pytest.approx(found["base_output"])
 
