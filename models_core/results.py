@@ -99,8 +99,8 @@ class Result:
         extras = {name: found["summary"] for name, found in self.details.items() if "summary" in found}
         extras |= {"economy": self.accounts.summary()} if self.accounts else {}
         return {
-            # A solver that misses its tolerance raises, so a result exists only if all converged.
-            "converged": True,
+            # A solver that misses its tolerance raises, but a sampler's figures are of use with their errors.
+            "converged": all(extra.get("converged", True) for extra in extras.values()),
             "warnings": list(self.warnings),
             "seconds": {step: round(seconds, 4) for step, seconds in self.seconds.items()},
             "base": self.base.totals.summary(chains, modes) | self.base.impacts.summary(modes),

@@ -9,7 +9,9 @@ from pydantic import Field, field_validator
 from models_core.changes import BaseChange, Change
 from models_core.conditions import Conditions
 from models_core.errors import InputError, Problem, unknown
-from models_core.parameters import Parameters
+from models_core.logistics.options import Consolidation, layered
+from models_core.logistics.pool import misfits
+from models_core.parameters import Parameters, Settings
 from models_core.schema import Schema, Text
 from models_core.study import Study
 from models_core.trade import DEFAULT_TRADE_MODEL, TRADE_MODELS
@@ -24,6 +26,7 @@ class Scenario(Schema):
     trade_model: str = DEFAULT_TRADE_MODEL
     changes: list[Change] = Field([], max_length=MAX_CHANGES)
     parameters: Parameters = Parameters()
+    consolidation: Consolidation | None = None
 
     @field_validator("trade_model")
     @classmethod
@@ -33,11 +36,20 @@ class Scenario(Schema):
         return name
 
     def on_top_of(self, parent: "Scenario") -> "Scenario":
-        """This scenario with its parent's changes first, and its parent's parameters where it sets none."""
+        """This scenario with its parent's changes first, and its parent's parameters and centres where it sets none."""
         if len(parent.changes) + len(self.changes) > MAX_CHANGES:
             raise InputError(f"a scenario and its parents may hold {MAX_CHANGES:,} changes at most")
         inherited = {"changes": [*parent.changes, *self.changes], "parameters": self.parameters.over(parent.parameters)}
-        return self.model_copy(update=inherited)
+        return self.model_copy(update=inherited | {"consolidation": layered(parent.consolidation, self.consolidation)})
+
+    def consolidation_in(self, study: Study) -> Consolidation | None:
+        """Its table over that of the study's base."""
+        return layered(study.settings.consolidation, self.consolidation)
+
+    def sentences(self, settings: Settings) -> list[str]:
+        """What it changes, in words."""
+        table = self.consolidation and layered(settings.consolidation, self.consolidation)
+        return [each.describe(settings.currency) for each in (*self.changes, table) if each]
 
     def study_as_modelled(self, study: Study) -> Study:
         """The study with this scenario's choice model. Its base is the one to compute and to compare with."""
@@ -59,6 +71,8 @@ class Scenario(Schema):
                 change.apply(conditions, f"Change {number}")
             except InputError as error:
                 problems.append(Problem(f"change {number}: {error}", path=("changes", number - 1)))
+        if self.consolidation:
+            problems += misfits(self.consolidation, study)
         if problems:
             raise InputError(*problems)
         return conditions
@@ -66,8 +80,12 @@ class Scenario(Schema):
     def runnable_conditions(self, study: Study) -> Conditions:
         """As `conditions`, but also refuses a trade model that the study cannot feed."""
         conditions = self.conditions(study)
+        table = self.consolidation_in(study)
+        if table and (problems := list(table.clashes())):
+            raise InputError(*problems)
         # With nothing changed every model returns the base, so it needs no inputs.
-        lacks = [] if conditions.is_base else TRADE_MODELS[self.trade_model].missing_inputs(study)
+        is_base = conditions.is_base and not (self.consolidation and table and table.feedback_rounds)
+        lacks = [] if is_base else TRADE_MODELS[self.trade_model].missing_inputs(study)
         if lacks:
             cause = f"{self.trade_model} needs {'; and '.join(lacks)}. Or choose the trade model 'fixed'"
             raise InputError(Problem(cause, path=("trade_model",)))

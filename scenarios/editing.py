@@ -11,6 +11,8 @@ from dss.zoning.models import Study
 from dss.zoning.services import lock
 from models_core import scenario as core
 from models_core.errors import InputError, listing
+from models_core.logistics.options import Consolidation, layered
+from models_core.logistics.pool import misfits
 from scenarios.models import Scenario
 
 
@@ -78,10 +80,21 @@ def _save(scenario: Scenario, fields: Mapping[str, Any], to_check: slice = slice
         inherited = scenario.parent.resolved.changes if scenario.parent else []
         study = core_study(current_versions(scenario.study))
         checked.conditions(study, inherited + definition.changes[: to_check.start])
-    for field, value in definition.to_record().items():
+    record = {"consolidation": None} | definition.to_record()
+    if definition.consolidation and record["consolidation"] != scenario.consolidation:
+        _check_consolidation(scenario, definition.consolidation)
+    for field, value in record.items():
         setattr(scenario, field, value)
     scenario.save()
     return scenario
+
+
+def _check_consolidation(scenario: Scenario, table: Consolidation) -> None:
+    study = core_study(current_versions(scenario.study))
+    inherited = scenario.parent.resolved.consolidation if scenario.parent else None
+    whole = layered(study.settings.consolidation, inherited, table) or table
+    if problems := [*misfits(table, study), *whole.clashes()]:
+        raise InputError(*problems)
 
 
 def _check_lineage(scenario: Scenario) -> None:

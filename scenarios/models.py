@@ -7,7 +7,7 @@ from dss.zoning.models import Study
 from models_core import scenario as core
 from models_core.monitor import Progress
 
-DEFINITION_FIELDS = ("name", "description", "trade_model", "changes", "parameters")
+DEFINITION_FIELDS = ("name", "description", "trade_model", "changes", "parameters", "consolidation")
 
 
 class Scenario(models.Model):
@@ -18,6 +18,7 @@ class Scenario(models.Model):
     trade_model = models.CharField(max_length=40)
     changes = models.JSONField(default=list)
     parameters = models.JSONField(default=dict)
+    consolidation = models.JSONField(null=True)
     version = models.PositiveIntegerField(default=1, help_text="Rises with each save.")
     created_at = models.DateTimeField(auto_now_add=True)
     updated_at = models.DateTimeField(auto_now=True)

@@ -154,8 +154,9 @@ def caveats(solution: Solution, summary: Json, case: str) -> Iterator[str]:
         )
     if sample.rivals:
         yield (
-            f"In the {case}, consolidation is given for the cheapest arrangement of trunk links that {options.chains} "
-            "separate searches found, and its errors cover their differences. A cheaper arrangement may exist."
+            f"In the {case}, consolidation is given for the cheapest arrangement of trunk links that "
+            f"{options.markov_chains} separate searches found, and its errors cover their differences. A cheaper "
+            "arrangement may exist."
         )
 
 

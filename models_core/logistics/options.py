@@ -108,7 +108,7 @@ class Consolidation(Schema):
     temperature: Annotated[Number, Field(ge=1e-15, le=1e6)] | None = Field(
         None, title="Temperature", description="1 / mu. By default chosen from the size of the study."
     )
-    chains: int = Field(4, ge=2, le=16, strict=True, title="Chains of the sampler")
+    markov_chains: int = Field(4, ge=2, le=16, strict=True, title="Chains of the sampler")
     max_million_moves: Annotated[Number, Field(gt=0, le=100_000)] = Field(
         400.0, title="Budget, in millions of moves", description="Of all chains together."
     )

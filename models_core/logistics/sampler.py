@@ -24,7 +24,7 @@ MAX_R_HAT, MIN_EFFECTIVE_DRAWS, MAX_LEG_ERROR = 1.05, 400, 0.03
 BATCHES = 5
 # Draws of a chain come in multiples of this, which thirds, halves and batches all divide.
 DRAWS_STEP, FEWEST_DRAWS, MOST_DRAWS, CELLS_KEPT = 30, 240, 6000, 1_500_000
-MOVES_BETWEEN_REPORTS = 5_000_000
+MOVES_BETWEEN_REPORTS, WIDEST_FIRST_SPACING = 5_000_000, 16
 SEARCH_PASSES, SEARCH_SHARE, COOLING_STEPS, COLDEST = 3, 0.4, 24, 1e5
 
 # The paper's 3e-4 for each of its 225 flows.
@@ -92,9 +92,9 @@ class Sampler:
         pricing = AVERAGE_PRICING if options.pricing == "average" else CONTRACT_PRICING
         self._rule = SYSTEM if options.equilibrium == "system" else pricing
         self._most = min(options.max_centres, len(market.price) - 1)
-        seeds = np.random.SeedSequence(options.seed).spawn(options.chains)
+        seeds = np.random.SeedSequence(options.seed).spawn(options.markov_chains)
         self._walkers = [Walker(market, self._most, self._rule, 1 / self.temperature, seed) for seed in seeds]
-        self._budget = options.max_million_moves * 1e6 / options.chains
+        self._budget = options.max_million_moves * 1e6 / options.markov_chains
         self._history, self._history_moves = [np.array([[walker.cost] for walker in self._walkers])], [np.zeros(1)]
         self._rivals: Legs | None = None
 
@@ -151,7 +151,8 @@ class Sampler:
         count = max(count // DRAWS_STEP, 1) * DRAWS_STEP
         third, chains = count // 3, len(self._walkers)
         draws, traces = np.empty((chains, count, parcels), np.int32), np.empty((chains, count, len(TRACED)))
-        spacing = 1
+        # A small case can afford draws that are far apart from the start.
+        spacing = int(np.clip(min(CELLS_KEPT, self._left() / 2) / (count * parcels), 1, WIDEST_FIRST_SPACING))
         self._record(draws[:, :third], traces[:, :third], spacing)
         self._record(draws, traces, spacing)
         while True:

@@ -10,12 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.formats.scenario_files import scenario_to_toml
-from dss.web.api import DownloadView, RefusalSerializer, download, id_field, json_object, validated
+from dss.web.api import DownloadView, RefusalSerializer, download, id_field, json_object, schema_field, validated
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.api import MembersOnlyViewSet, StudyFilter
 from models_core import scenario as core
 from models_core.changes import Change
 from models_core.errors import InputError
+from models_core.logistics.options import Consolidation
 from models_core.parameters import Parameters
 from models_core.trade import TRADE_MODELS
 from scenarios.editing import copy_scenario, create_scenario, delete_scenario, update_scenario
@@ -53,6 +54,7 @@ class ScenarioSerializer(LinksSerializer):
     trade_model = serializers.ChoiceField(list(TRADE_MODELS), required=False)
     changes = ChangesField(required=False)
     parameters = ParametersField(required=False)
+    consolidation = schema_field(Consolidation, required=False, allow_null=True)
     created_at = serializers.DateTimeField(read_only=True)
     updated_at = serializers.DateTimeField(read_only=True)
 
@@ -74,7 +76,7 @@ class ScenarioViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, MembersO
     @extend_schema(responses={200: ScenarioSerializer, **REFUSALS})
     def update(self, request: Request, pk: int) -> Response:
         """Replace the scenario: what is left out goes back to its default."""
-        return self._update(request, core.Scenario().to_record() | {"parent": None})
+        return self._update(request, core.Scenario().to_record() | {"parent": None, "consolidation": None})
 
     @extend_schema(responses={200: ScenarioSerializer, **REFUSALS})
     def partial_update(self, request: Request, pk: int) -> Response:

@@ -35,6 +35,7 @@ def study_options(study: Study) -> dict[str, Options]:
         "terminal_modes": [(mode, mode) for mode in study.modes if mode in TERMINAL_MODES],
         "territories": with_codes({code: country_name(code) for code in study.countries}),
         "commodities": list(zip(study.commodities, study.commodity_names, strict=True)),
+        "zones": labelled("zone"),
         "countries": labelled("country"),
         "indicators": [(name, "GDP" if name == "gdp" else name) for name in indicator_names(study)],
         "places": [

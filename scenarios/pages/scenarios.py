@@ -53,9 +53,11 @@ def version_sent(request: HttpRequest) -> int:
 def scenario(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = fetch_scenario(request, pk)
     versions, kinds, faults = current_versions(scenario.study), defaultdict(list), []
+    centres = scenario.resolved.consolidation
     currency = load_version(versions.get(kind="settings")).content["currency"]
     try:
         inputs = core_study(versions)
+        centres = scenario.resolved.consolidation_in(inputs)
         for kind, schema in CHANGE_KINDS.items():
             if schema.suits(inputs):
                 kinds[schema.heading].append((kind, schema.title, schema.__doc__))
@@ -76,6 +78,7 @@ def scenario(request: HttpRequest, pk: int) -> HttpResponse:
         "changes": sentences(scenario),
         "kinds": dict(kinds),
         "faults": faults,
+        "centres": centres and centres.describe(currency),
         "runs": scenario.runs.defer("comparison")[:10],
     }
     return render(request, "scenarios/editor.html", context)
