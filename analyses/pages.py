@@ -53,7 +53,7 @@ def analysis_new(request: HttpRequest, slug: str, analysis_kind: str) -> HttpRes
         return render(request, "analyses/new.html", context | {"refusal": str(error)})
     context |= {
         "scenario": scenario,
-        "changes": [each.describe(inputs.settings.currency) for each in definition.changes],
+        "changes": definition.sentences(inputs.settings),
     }
     if lacks := kind.missing_inputs(inputs, definition):
         return render(request, "analyses/new.html", context | {"refusal": f"It needs {'; and '.join(lacks)}."})

@@ -61,7 +61,7 @@ def _described(case: Case) -> dict[str, Any]:
         "name": case.name,
         "is_base": False,
         "run": side.run_id,
-        "changes": [change.describe(side.settings.currency) for change in side.scenario.changes],
+        "changes": side.scenario.sentences(side.settings),
         "scenario_file": scenario_to_toml(side.scenario),
         "code_version": side.summary["run"]["code_version"],
     }

@@ -15,6 +15,7 @@ from dss.formats.writing import CONTENT_TYPES
 from dss.uploads.api import StudyUploadViewSet, UploadViewSet
 from dss.web.health import healthz
 from dss.zoning.api import MemberViewSet
+from scenarios.api.chains import ChainList
 from scenarios.api.networks import LinkQueryViewSet, LinkUsersDownload, NetworkReport
 from scenarios.api.runs import MatrixDownload, ReportDownload, RunViewSet, TableDownload
 from scenarios.api.scenarios import ScenarioDownload, ScenarioViewSet
@@ -67,6 +68,7 @@ api = [
     path("scenarios/<int:pk>/scenario.toml", ScenarioDownload.as_view(), name="scenario-download"),
     ReportDownload.route("runs", "run-report"),
     path("runs/<int:pk>/<results:results>.csv", TableDownload.as_view(), name="run-table"),
+    path("runs/<int:pk>/chains/", ChainList.as_view(), name="run-chains"),
     path("link-queries/<int:pk>/users.csv", LinkUsersDownload.as_view(), name="link-users"),
     path("studies/<int:pk>/network/", NetworkReport.as_view(), name="network"),
     path("runs/<int:pk>/<matrix:matrix>.<suffix:suffix>", MatrixDownload.as_view(), name="run-matrix"),

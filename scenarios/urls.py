@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scenarios.pages import changes, networks, runs, scenarios, studies
+from scenarios.pages import centres, changes, networks, runs, scenarios, studies
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("studies/<slug:slug>/network/", networks.network, name="network"),
     path("scenarios/<int:pk>/", scenarios.scenario, name="scenario"),
     path("scenarios/<int:pk>/settings/", scenarios.scenario_settings, name="scenario-settings"),
+    path("scenarios/<int:pk>/centres/", centres.centres, name="scenario-centres"),
     path("scenarios/<int:pk>/copy/", scenarios.scenario_copy, name="scenario-copy"),
     path("scenarios/<int:pk>/delete/", scenarios.scenario_delete, name="scenario-delete"),
     path("scenarios/<int:pk>/add/<slug:kind>/", changes.change_form, name="change-add"),
@@ -21,6 +22,7 @@ urlpatterns = [
     path("scenarios/<int:pk>/run/", runs.run_start, name="run-start"),
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/cells/", runs.run_cells, name="run-cells"),
+    path("runs/<int:pk>/chains/", centres.run_chains, name="run-chains"),
     path("runs/<int:pk>/cancel/", runs.run_cancel, name="run-cancel"),
     path("runs/<int:pk>/delete/", runs.run_delete, name="run-delete"),
     path("runs/<int:pk>/link-queries/", networks.link_query_start, name="link-query-start"),

@@ -1,6 +1,7 @@
 import argparse
 
 from dss.cli import _reporting
+from models_core.errors import ConvergenceError
 
 HELP = "Run one scenario from files. Needs no database or server."
 
@@ -30,3 +31,5 @@ def run(arguments: argparse.Namespace) -> None:
     finished = run_from_files(arguments.study, arguments.scenario, _reporting.terminal_progress())
     finished.write(arguments.out, arguments.format, arguments.link, arguments.report)
     _reporting.conclude(finished.headline, finished.warnings)
+    if not finished.summary["converged"]:
+        raise ConvergenceError("the run did not converge; its results are written, but are only a rough guide")

@@ -23,7 +23,11 @@
       const line = { width, color: colour };
       return { type: "scattergeo", mode: "lines", lon: along(map.lon), lat: along(map.lat), line, opacity: 0.8, text, hoverinfo: "text" };
     });
-    return [...land, ...lines];
+    const dots = (layer.dots ?? []).map(({ at, size, text }) => {
+      const marker = { size, color: "#0B3C5D", line: { color: "#fff", width: 1 } };
+      return { type: "scattergeo", mode: "markers", lon: [map.lon[at]], lat: [map.lat[at]], marker, text, hoverinfo: "text" };
+    });
+    return [...land, ...lines, ...dots];
   }
 
   function mapTraces(map, layer, plain = NO_VALUE) {

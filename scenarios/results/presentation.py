@@ -56,7 +56,7 @@ class Presentation:
 
     @property
     def changes(self) -> list[str]:
-        return [change.describe(self.study.settings.currency) for change in self.scenario.changes]
+        return self.scenario.sentences(self.study.settings)
 
     @property
     def trade_model(self) -> Any:

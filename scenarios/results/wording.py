@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dss.web.numbers import percent_change, percent_size, quantity, total
+from models_core.logistics.findings import doubt
 
 MODES_NAMED = 4
 
@@ -30,6 +31,10 @@ def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
         sentences.append(f"CO2e {_movement(emitted[0], emitted[1], 'tonnes')}.")
     if real_income := summary.get("economy", {}).get("real_income_percent"):
         sentences.append(f"Real income from these goods {_movement(100, 100 + real_income, '')}.")
+    if not summary.get("converged", True):
+        sentences.append("The run did not converge.")
+    elif "consolidation" in summary and (chance := doubt(summary["consolidation"])):
+        sentences.append(chance)
     if scenario["stranded_tonnes"]:
         sentences.append(f"{quantity(scenario['stranded_tonnes'], 'tonnes')} are stranded, with no mode to carry them.")
     return " ".join(sentences)
