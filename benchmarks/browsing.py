@@ -3,7 +3,7 @@
 python -m benchmarks.browsing [SECONDS]
 
 Each has an account, opens a page at random, and reads it for 1 to 5 s. A time is that of the whole HTML, since a
-browser keeps the scripts and styles.
+browser keeps the scripts and styles. One in four views of results is of the run that has just ended.
 """
 
 import random
@@ -88,6 +88,8 @@ def main(seconds: int) -> None:
         while time.monotonic() < until:
             for _ in range(QUEUED_AT_LEAST - site.api("runs/?status=queued&page_size=1")["count"]):
                 site.api("runs/", {"scenario": runs[0]["scenario"]})
+            newest = site.api("runs/?status=succeeded&page_size=1")["results"][0]
+            pages["results"] = [f"/runs/{run['id']}/" for run in (*runs[:3], newest)]
             time.sleep(1)
         visits = [visit for person in people for visit in person.result()]
         report(visits)
