@@ -156,7 +156,7 @@ class ModeSplitter:
                 after = self._scenario_service(commodity, some, before, range(len(study.chains)))
                 if after is not before:
                     _refuse_impossible_levels(study, some.pairs, after)
-            with stopwatch.step("choice"):
+            with stopwatch.step("choice"), np.errstate(over="ignore"):
                 part = self._chosen(commodity, some, before, after)
                 for whole, values in zip(split.arrays(), part.arrays(), strict=True):
                     whole[..., slots] = values

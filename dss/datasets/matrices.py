@@ -16,7 +16,7 @@ from models_core.matrix import Block, LazyBlocks, Matrix
 
 # Zstandard over: the gaps between pair numbers as little-endian int64, then (measures, modes, pairs) as float64.
 ENCODING = "zstd-gaps-f8"
-CELLS_PER_PART = 2**21
+CELLS_PER_PART = 2**18
 
 # Negative levels pack runs and repeats, and do not spend most of the time on the last twentieth of dense numbers.
 _codec = pa.Codec("zstd", compression_level=-1)

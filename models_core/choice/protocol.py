@@ -14,7 +14,10 @@ BaseService = Callable[[int, Block], Service]
 
 
 class ChoiceModel(Protocol):
-    """A model fitted to one study. Arrays are (chains, pairs), for one commodity at a time."""
+    """A model fitted to one study. Arrays are (chains, pairs), for one commodity at a time.
+
+    In a large study, `shares` and `respond` are called from several threads, each with some of the commodity's pairs.
+    """
 
     @classmethod
     def fit(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.invented import table_study
+from dss.formats.study.folder import read_study
 from models_core import mode_split, pieces
 from models_core.choice.coefficients import ChoiceCoefficients
 from models_core.choice.split_loops import exp
@@ -145,6 +146,17 @@ def test_what_a_scenario_leaves_alone_is_the_base_to_the_last_digit(enlarge, obs
     assert np.array_equal(old, new)
     brief = run(study, CHANGES["huge"], summary_only=True)
     assert brief.scenario.totals.to_record() == some.scenario.totals.to_record()
+
+
+def test_a_network_gives_the_same_in_threads(enlarge, network_study):
+    study, changes = read_study(network_study).study, [TOLL, {"kind": "close_link", "links": ["west"]}]
+    small = run(study, changes)
+    enlarge(cells_per_piece=7)
+    large = run(study, changes)
+    assert_close(everything(large), everything(small))
+    assert large.scenario.traffic.links["tonnes"].tolist() == pytest.approx(
+        small.scenario.traffic.links["tonnes"].tolist()
+    )
 
 
 def with_tonnes_on_no_route(study):

@@ -50,3 +50,12 @@ def test_pages_of_cells_match_a_sorted_table(order):
     assert score(rows["base_tonnes"], rows["scenario_tonnes"]) == sorted(
         score(table["old"], table["new"]), reverse=True
     )
+
+
+@pytest.mark.parametrize("order", ["change", "loss"])
+def test_ranks_and_ties_do_not_depend_on_the_size_of_a_piece(monkeypatch, order):
+    matrices = random_matrix(1), random_matrix(2)
+    everything = compare_cells(*matrices, CellFilter(), order, 0, 100)
+    monkeypatch.setattr("models_core.analysis.cells.CELLS_PER_PIECE", 4)
+    page = compare_cells(*matrices, CellFilter(), order, 2, 5)
+    assert vars(page) == vars(everything) | {"rows": everything.rows[2:7]}
