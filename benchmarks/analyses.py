@@ -14,6 +14,7 @@ from benchmarks.italy import WORKER_PROCESSES, scenario
 from benchmarks.measuring import Site, fresh_home, running_site
 
 ELASTICITIES_S, DRAWS_S = 60, 180
+DRAWS = 200
 # Every draw finds new routes for its toll, and a base of its own for its coefficients.
 RANGES = ["change.1.per_vehicle_km:0.25:0.45", "choice.cost:0.7:1.3", "choice.time:0.7:1.3", "gravity.logsum:0.7:1.3"]
 
@@ -47,7 +48,7 @@ def main() -> None:
         show(site, "elasticity table", ELASTICITIES_S, {"study": study["id"], "kind": "elasticities"})
         toll = site.api("scenarios/", {"study": study["id"], **scenario("truck-toll")})
         body = {"study": study["id"], "kind": "uncertainty", "scenario": toll["id"]}
-        show(site, "200 draws", DRAWS_S, body | {"options": {"draws": 200, "ranges": RANGES}})
+        show(site, f"{DRAWS} draws", DRAWS_S, body | {"options": {"draws": DRAWS, "ranges": RANGES}})
 
 
 if __name__ == "__main__":
