@@ -95,6 +95,9 @@ def main(reference: Path) -> None:
     print("Rows:", [model["rows_used"] for model in stages.report["models"]])
     print(f"Toll, published gammas: {toll_on_road(datasets)}")
     print(f"Toll, own gammas: {toll_on_road(datasets | dict(stages.outputs))}")
+    variables = ["logsum", "distance_splines", "same_country"]
+    within = computed("gravity_estimation", datasets, estimator="fixed_effects", effects="both", variables=variables)
+    print(f"Toll, own gammas given effects and distance: {toll_on_road(datasets | dict(within.outputs))}")
     for name, options in LOGITS.items():
         findings = computed("logit_estimation", datasets, **options)
         print(f"{name}: {findings.headline} ({len(findings.report['models'])} commodities)", flush=True)

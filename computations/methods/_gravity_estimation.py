@@ -89,6 +89,9 @@ def gravity_tables(
     """Each commodity's own row: what its stages estimated, and for the rest what it had."""
     rows, covariances, borrows = list[Row](), list[Row](), False
     for code, stages in fits.items():
+        if not all(stage.estimates.converged for stage in stages):
+            remarks.add(code, "no scenario could run on these estimates, so they are not among the outputs.")
+            continue
         if not (estimated := _usable(code, stages, remarks)):
             remarks.add(code, "nothing is saved. A gravity table takes GDP at both ends, the logsum and the ties.")
             continue
@@ -120,9 +123,6 @@ def gravity_tables(
 
 def _usable(code: str, stages: Sequence[GravityFit], remarks: Remarks) -> dict[str, float]:
     """The estimates that have a place in the gravity table."""
-    if not all(stage.estimates.converged for stage in stages):
-        remarks.add(code, "no scenario could run on these estimates, so they are not among the outputs.")
-        return {}
     found = {name: value for stage in stages for name, value in stage.estimates.coefficients.items()}
     has_both_ends = set(SIZES[:2]) <= set(found)
     if not has_both_ends and set(SIZES) & set(found):

@@ -7,10 +7,10 @@ A row's likelihood depends on four indices: x b, z g, atanh(rho) and ln(sigma).
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import erfcx, log_ndtr
 
 from models_core.arrays import Bools, Floats
-from models_core.errors import InputError
+from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.collinearity import runaways, separation
 from models_core.estimation.estimates import Errors, Estimates, cluster_warnings, inverse, sandwich
 from models_core.estimation.linear import r_squared
@@ -25,7 +25,7 @@ LARGEST_RHO = 0.9999
 
 def mills(index: Floats) -> Floats:
     """The inverse Mills ratio, phi / Phi."""
-    return np.exp(-(index**2) / 2 - LOG_ROOT_TWO_PI - log_ndtr(index))
+    return np.sqrt(2 / np.pi) / erfcx(-index / np.sqrt(2))
 
 
 def row_likelihoods(indices: Floats, y: Floats, selected: Bools) -> tuple[Floats, Floats]:
@@ -46,11 +46,12 @@ def row_likelihoods(indices: Floats, y: Floats, selected: Bools) -> tuple[Floats
 class _Likelihood:
     def __init__(self, y: Floats, selected: Bools, x: Floats, z: Floats) -> None:
         self.y, self.selected, self.designs = y, selected, (x, z, *[np.ones((len(y), 1))] * 2)
+        self.latest_rho = 0.0
         self._parts = list(pairwise(np.cumsum([0, *(design.shape[1] for design in self.designs)])))
 
     def __call__(self, values: Floats) -> tuple[float, Derivatives]:
-        with np.errstate(all="ignore"):
-            height = row_likelihoods(self._indices(values), self.y, self.selected)[0].sum()
+        self.latest_rho = float(np.tanh(values[-2]))
+        height = row_likelihoods(self._indices(values), self.y, self.selected)[0].sum()
         return float(height), lambda: (self.scores(values).sum(axis=0), self._information(values))
 
     def scores(self, values: Floats) -> Floats:
@@ -88,7 +89,14 @@ def heckman(sample: Sample, errors: Errors = "classical") -> Regression:
         raise InputError("the variables explain the outcome exactly, which leaves no error to correlate")
 
     likelihood = _Likelihood(np.nan_to_num(sample.y) / unit, selected, x, z)
-    maximum = maximise(likelihood, _two_steps(shown / unit, selected, x, z))
+    try:
+        with np.errstate(all="ignore"):
+            maximum = maximise(likelihood, _two_steps(shown / unit, selected, x, z))
+    except ConvergenceError as error:
+        cause = (
+            f": rho runs to {likelihood.latest_rho:+.0f}, as it does if small flows are cut off, or errors are skewed"
+        )
+        raise ConvergenceError(f"{error}{cause if abs(likelihood.latest_rho) > LARGEST_RHO else ''}") from None
     covariance = inverse(maximum.information)
     if errors != "classical":
         covariance = sandwich(likelihood.scores(maximum.values) @ covariance, sample.clusters)

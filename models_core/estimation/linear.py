@@ -34,9 +34,9 @@ def fixed_effects(sample: Sample, errors: Errors = "classical") -> Regression:
     within = effects.absorb(np.column_stack([sample.y, x]), equal)
     values, covariance, log_likelihood = _least_squares(within[:, 0], within[:, 1:], sample, errors)
     covariance *= (len(sample) - len(names)) / (len(sample) - len(names) - effects.count)
-    levels = effects.levels(sample.y - x @ values, equal)
+    levels = effects.levels((sample.y - x @ values)[:, None], equal)
     fit = {
-        "r_squared": r_squared(sample.y, x @ values + effects.dummies @ levels),
+        "r_squared": r_squared(sample.y, x @ values + effects.of(sample, levels)),
         "r_squared_within": r_squared(within[:, 0], within[:, 1:] @ values),
         "fixed_effects": effects.count,
     }
@@ -85,7 +85,9 @@ def random_effects(sample: Sample, errors: Errors = "classical") -> Regression:
         "residual_variance": of_rows,
     }
     estimates = Estimates(tuple(names), values, covariance, errors, len(sample), sample.dropped, fit, tuple(warnings))
-    return Regression(estimates, lambda rows: rows.matrix(names) @ values + np.nan_to_num(effects.of(rows, shrunk)))
+    return Regression(
+        estimates, lambda rows: rows.matrix(names) @ values + np.nan_to_num(effects.of(rows, shrunk[:, None]))
+    )
 
 
 def r_squared(observed: Floats, fitted: Floats) -> float:

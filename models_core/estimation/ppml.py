@@ -60,7 +60,7 @@ def ppml(sample: Sample, errors: Errors = "robust") -> Regression:
     fit = {"r_squared": r_squared(y, mean), "deviance": 2 * float((xlogy(y, y / mean) - y + mean).sum())}
     log_likelihood = float((y * solution.index - mean - gammaln(y + 1)).sum())
     estimates = Estimates(tuple(names), solution.values, covariance, errors, rows, sample.dropped, fit, tuple(warnings))
-    levels = effects.levels(solution.index - x @ solution.values, np.ones(rows)) if effects else np.empty(0)
+    levels = effects.levels((solution.index - x @ solution.values)[:, None], np.ones(rows)) if effects else np.empty(0)
 
     def predict(rows: Sample) -> Floats:
         return np.exp(rows.matrix(names) @ solution.values + (effects.of(rows, levels) if effects else 0))
@@ -78,21 +78,24 @@ def _without_empty_groups(sample: Sample) -> Sample:
 def _solve(y: Floats, x: Floats, effects: Effects | None) -> _Solution:
     """Iteratively reweighted least squares, on y over its mean so that tolerances have no unit."""
     unit = y.mean()
-    y, index, within = y / unit, np.log((y / unit + 1) / 2), x
+    # Without effects the first column is the intercept. Centring the rest on it keeps large levels from cancelling.
+    centre = np.zeros(x.shape[1]) if effects else np.array([0, *x.mean(axis=0)[1:]])
+    y, index, within = y / unit, np.log((y / unit + 1) / 2), x - centre
     for _ in range(MAX_ITERATIONS):
         mean = np.exp(index)
         target = index + (y - mean) / mean
-        left = target
+        absorbed = np.zeros(len(y))
         if effects:
-            left, within = effects.absorb(target[:, None], mean)[:, 0], effects.absorb(within, mean)
-        weighted = within * np.sqrt(mean)[:, None]
-        sizes = np.sqrt((weighted**2).sum(axis=0))
-        values = np.linalg.lstsq(weighted / sizes, left * np.sqrt(mean))[0] / sizes
-        step = target - (left - within @ values) - index
+            explained = effects.dummies @ effects.levels(np.column_stack([target, within]), mean)
+            absorbed, within = explained[:, 0], within - explained[:, 1:]
+        weighted = within * mean[:, None]
+        values = inverse(weighted.T @ within) @ (weighted.T @ (target - absorbed))
+        step = absorbed + within @ values - index
+        if not np.isfinite(step).all():
+            break
         falling = (y == 0) & (step < -0.5)
         if mean @ step**2 < TOLERANCE * len(y) and (falling.any() or np.abs(step).max() < 1e-4):
-            # Without effects the first column is the intercept, which takes the unit back.
-            values[0] += 0 if effects else np.log(unit)
+            values[0] += 0 if effects else np.log(unit) - centre @ values
             return _Solution(values, index + step + np.log(unit), falling)
         # A step far upwards overshoots, since the mean is exponential in it.
         index = np.maximum(index + step * min(1, LARGEST_STEP / max(step.max(), LARGEST_STEP)), -600)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.sparse import hstack
+from scipy.linalg import cho_factor, cho_solve
+from scipy.sparse import csr_array, hstack
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import lsmr
 
@@ -13,6 +14,8 @@ from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.collinearity import Screening, screen
 from models_core.estimation.estimates import INTERCEPT, Estimates, dummies, renumbered, tally
 
+MOST_EFFECTS_FACTORISED = 2500
+RIDGE = 1e-10
 MAX_ABSORBING_STEPS = 20_000
 
 
@@ -72,7 +75,7 @@ def kept_names(names: Sequence[str], screening: Screening) -> list[str]:
 
 
 class Effects:
-    """Several sets of fixed effects, as sparse dummies that are never inverted."""
+    """Several sets of fixed effects, as sparse dummies."""
 
     def __init__(self, groups: Sequence[Ints]) -> None:
         self._codes = [np.unique(codes) for codes in groups]
@@ -83,19 +86,16 @@ class Effects:
         repeated = connected_components(first_two.T @ first_two)[0] + len(sets) - 2 if len(sets) > 1 else 0
         self.count = int(self.dummies.shape[1] - repeated)
 
-    def levels(self, values: Floats, weights: Floats) -> Floats:
-        """The effects that fit `values` best, by weighted least squares."""
+    def levels(self, columns: Floats, weights: Floats) -> Floats:
+        """The (effects, columns) that fit the (rows, columns) best, by weighted least squares."""
         root, scale = np.sqrt(weights), 1 / np.sqrt(self.dummies.T @ weights)
         scaled = (self.dummies * root[:, None] * scale).tocsr()
-        solution, stop = lsmr(scaled, root * values, atol=1e-13, btol=1e-13, conlim=0, maxiter=MAX_ABSORBING_STEPS)[:2]
-        if stop == 7:
-            raise ConvergenceError("the fixed effects did not settle: too few rows tie their groups together")
-        return solution * scale
+        solve = _directly if len(scale) <= MOST_EFFECTS_FACTORISED else _iteratively
+        return solve(scaled, root[:, None] * columns) * scale[:, None]
 
     def absorb(self, columns: Floats, weights: Floats) -> Floats:
         """What the effects leave of each of the (rows, columns)."""
-        left = [column - self.dummies @ self.levels(column, weights) for column in columns.T]
-        return np.array(left).reshape(columns.T.shape).T
+        return columns - self.dummies @ self.levels(columns, weights)
 
     def screen(self, sample: Sample) -> tuple[list[str], list[str]]:
         """The variables that can stand beside the effects, and warnings about the rest."""
@@ -112,6 +112,22 @@ class Effects:
         total, start = np.zeros(len(sample)), 0
         for known, codes in zip(self._codes, sample.effects, strict=True):
             at = np.minimum(np.searchsorted(known, codes), len(known) - 1)
-            total += np.where(known[at] == codes, levels[start + at], np.nan)
+            total += np.where(known[at] == codes, levels[start + at, 0], np.nan)
             start += len(known)
         return total
+
+
+def _directly(design: csr_array, columns: Floats) -> Floats:
+    """A small ridge stands in for dropping the repeated dummies, and solving again for what is left undoes it."""
+    factor = cho_factor((design.T @ design).toarray() + RIDGE * np.eye(design.shape[1]))
+    solution = np.zeros((design.shape[1], columns.shape[1]))
+    for _ in range(3):
+        solution += cho_solve(factor, design.T @ (columns - design @ solution), check_finite=False)
+    return solution
+
+
+def _iteratively(design: csr_array, columns: Floats) -> Floats:
+    results = [lsmr(design, each, atol=1e-13, btol=1e-13, conlim=0, maxiter=MAX_ABSORBING_STEPS) for each in columns.T]
+    if any(steps >= MAX_ABSORBING_STEPS for _, _, steps, *_ in results):
+        raise ConvergenceError("the fixed effects did not settle: too few rows tie their groups together")
+    return np.column_stack([result[0] for result in results])

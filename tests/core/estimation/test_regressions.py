@@ -75,7 +75,9 @@ def counts(pairs):
     return pairs.assign(y=np.random.default_rng(2).poisson(np.exp(pairs["index"] + pairs["pull"] - 2)))
 
 
-def test_ppml_equals_a_poisson_model_with_dummies_in_any_unit(estimate, counts):
+@pytest.mark.parametrize("factorised", [0, 100])
+def test_ppml_equals_a_poisson_model_with_dummies_in_any_unit(estimate, counts, monkeypatch, factorised):
+    monkeypatch.setattr("models_core.estimation.sample.MOST_EFFECTS_FACTORISED", factorised)
     flags = {"y": "y", "x": "size,distance", "effects": "origin,destination"}
     peer = GLM(counts["y"], with_dummies(counts, "origin", "destination"), Poisson())
     for unit in (1, 1e9):
