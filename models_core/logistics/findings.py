@@ -27,7 +27,12 @@ COMPARED = {"tonne_km": "road tonne-km", "vehicle_km": "truck-km", "co2e_t": "ro
 def details_of(solution: Solution, loaded: Loaded) -> Json:
     pool, sample = solution.pool, solution.sample
     listed = solution.shares.leading(CHAINS_LISTED, LEAST_SHARE_LISTED)
-    chains = {"flow": listed.flows, "chain": listed.chains, "share": listed.shares, "error": listed.errors(sample)}
+    chains: Columns = {
+        "flow": listed.flows,
+        "chain": listed.chains,
+        "share": listed.shares,
+        "error": listed.errors(sample),
+    }
     slots, _ = pool.listed(solution.mean)
     tonnes, errors = sample.estimate(lambda legs: pool.listed(legs)[1])
     legs = {"pair": pool.pairs[slots], "kind": pool.kinds.astype(np.int8), "tonnes": tonnes, "error": errors}

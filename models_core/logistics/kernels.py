@@ -45,6 +45,11 @@ class Market(NamedTuple):
     scale_t: Floats
     curves: Curves
 
+    def split(self, parcels: Ints, tonnes: Floats) -> "Market":
+        """With new parcels of so many `tonnes`, each a part of one of these."""
+        origins, destinations, direct = self.origins[parcels], self.destinations[parcels], self.direct[parcels]
+        return self._replace(origins=origins, destinations=destinations, tonnes=tonnes, direct=direct)
+
 
 class Guide(NamedTuple):
     """Proposes a chain with probability proportional to exp(-sharpness x its cost at the fixed `price`).
@@ -85,7 +90,7 @@ def load(market: Market, chains: Chains, volume: Floats, factor: Floats) -> floa
         for end in range(size):
             volume[start, end] = 0.0
     for parcel in range(len(chains)):
-        rest, weight = np.int64(chains[parcel]), tonnes[parcel]
+        rest, weight = int(chains[parcel]), tonnes[parcel]
         if rest == 0:
             cost += weight * direct[parcel]
             continue
@@ -147,6 +152,9 @@ def walk(
     levels, sharpness, guide_price, direct_weight, total_weight, enter, hop, onward = guide
     size, most = len(price), onward.shape[2]
     ends, moved = np.empty((4 * most, 2), np.int64), np.empty((4 * most, 2))
+    most_ways = np.empty(most)
+    for more in range(most):
+        most_ways[more] = 1 + (size - 2) * most_ways[more - 1] if more else 1.0
     for _ in range(sweeps):
         for turn in range(len(parcels)):
             # Eq. (15)'s chain is not reversible, so its averages depend on parcels being picked at random.
@@ -163,6 +171,14 @@ def walk(
                 if left < 0:
                     break
                 following = 0
+                if sharpness[level] == 0:
+                    # Centres weigh about the same, so one try by rejection mostly spares the scan below.
+                    spot = random.random() * (size - 1)
+                    tried = min(int(spot), size - 2) + 1
+                    step = hop[level, here, tried] if count else enter[level, origin, tried]
+                    weight = step * onward[level, destination, most - count - 1, tried]
+                    if (tried - spot) * most_ways[most - count - 1] <= weight and weight > 0:
+                        following, left = tried, -1.0
                 while left >= 0 and following < size - 1:
                     following += 1
                     step = hop[level, here, following] if count else enter[level, origin, following]
@@ -173,7 +189,7 @@ def walk(
                 new, count, here = new | following << BITS * count, count + 1, following
                 if count == most:
                     break
-            old = np.int64(chains[parcel])
+            old = int(chains[parcel])
             if new == old and rule != CONTRACT_PRICING:
                 continue
 
@@ -244,7 +260,8 @@ def record(
     `traces` gets each draw's cost, tonnes handled at centres, and tonnes on trunk links.
     """
     volume, factor, parcels = np.empty_like(market.price), np.empty_like(market.price), np.arange(len(chains))
-    cost, once = load(market, chains, volume, factor), np.int64(1)
+    # A literal 1 would have `walk` compiled a second time.
+    cost, once = load(market, chains, volume, factor), min(spacing, 1)
     for draw in range(len(draws)):
         for sweep in range(first_sweep + draw * spacing, first_sweep + (draw + 1) * spacing):
             guide = guides[sweep % len(guides)]
@@ -270,7 +287,7 @@ def tally(market: Market, draws: Chains, access: Floats, egress: Floats, inner: 
                 inner[start, end] += volume[start, end]
                 charged[start, end] += volume[start, end] * factor[start, end]
         for parcel in range(draws.shape[1]):
-            chain = np.int64(draws[draw, parcel])
+            chain = int(draws[draw, parcel])
             if chain:
                 access[market.origins[parcel], chain & MASK] += market.tonnes[parcel]
                 egress[market.destinations[parcel], _last_centre(chain)] += market.tonnes[parcel]

@@ -109,12 +109,12 @@ class Pool:
             self._warn_of_gaps(warn)
 
     def in_parcels(self) -> Market:
-        origins, destinations, tonnes, direct = (np.repeat(each, self.options.parcels) for each in self.market[:4])
-        return Market(origins, destinations, tonnes / self.options.parcels, direct, *self.market[4:])
+        count = self.options.parcels
+        return self.market.split(np.repeat(np.arange(len(self.flows)), count), np.repeat(self.tonnes / count, count))
 
     def by_pair(self, legs: Legs) -> Floats:
         """Eq. (1): the four kinds of link together, on `pairs`."""
-        return np.bincount(*self.listed(legs), len(self.pairs))
+        return np.bincount(*self.listed(legs), len(self.pairs)).astype(float)
 
     def listed(self, legs: Legs) -> tuple[Ints, Floats]:
         """Every link, kind after kind: its place in `pairs`, and its tonnes, after any leading axes."""
@@ -168,12 +168,11 @@ class Pool:
         shared[np.isnan(shared)] = np.inf
         price = shared[self._trunk]
         np.fill_diagonal(price, at_centres)
-        ends = (_padded(shared[slots], np.inf) for slots in (self._access, self._egress))
+        access, egress = (_padded(shared[slots], np.inf) for slots in (self._access, self._egress))
+        price = _padded(price, np.inf, square=True)
         curves = Curves(self.options.load_factor, self.options.alpha, self.options.handling_floor)
         origins, destinations = np.divmod(self.flows, len(self.study.zones))
-        return Market(
-            origins, destinations, self.tonnes, direct, *ends, _padded(price, np.inf, True), self._scale_t, curves
-        )
+        return Market(origins, destinations, self.tonnes, direct, access, egress, price, self._scale_t, curves)
 
     def _warn_of_gaps(self, warn: Callable[[str], None]) -> None:
         gaps = np.isinf(self.market.price[1:, 1:])

@@ -40,14 +40,12 @@ class Shares:
 
     def legs(self, market: Market, tonnes: Floats) -> Legs:
         """Where `tonnes` on each flow would go. Their `charged` is that of these tonnes alone."""
-        entries = (each[self.flows] for each in (market.origins, market.destinations))
-        weighted = Market(*entries, tonnes[self.flows] * self.shares, market.direct[self.flows], *market[4:])
-        legs = Legs.mean_of(weighted, self.chains[None])
-        return replace(legs, direct=np.bincount(self.flows, legs.direct, len(tonnes)))
+        legs = Legs.mean_of(market.split(self.flows, tonnes[self.flows] * self.shares), self.chains[None])
+        return replace(legs, direct=np.bincount(self.flows, legs.direct, len(tonnes)).astype(float))
 
     def direct(self, count: int) -> Floats:
         """By flow."""
-        return np.bincount(self.flows, self.shares * (self.chains == 0), count)
+        return np.bincount(self.flows, self.shares * (self.chains == 0), count).astype(float)
 
     def cost_through_centres(self, market: Market, factor: Floats) -> Floats:
         """By flow: eq. (18) on each chain but the direct one, times its share, for one tonne."""
@@ -60,7 +58,7 @@ class Shares:
             cost += np.where(rest > 0, price[here, following] + price[following, following], 0)
             here = following
         cost += market.egress[market.destinations[flows], here]
-        return np.bincount(flows, cost * self.shares[used], len(market.tonnes))
+        return np.bincount(flows, cost * self.shares[used], len(market.tonnes)).astype(float)
 
     def leading(self, most: int, least_share: float) -> "Shares":
         """Each flow's largest, the largest first."""

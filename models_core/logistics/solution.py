@@ -50,8 +50,8 @@ class Solution:
     def on_legs(self, member: Member) -> tuple[Cargo, Cargo]:
         """The member's legs; and the part of its trunk tonnes that rides in what would have been empty space."""
         legs, held = self._legs(member)
-        zeros = (np.zeros_like(each) for each in (legs.direct, legs.access, legs.egress))
-        spare = self.pool.by_pair(Legs(*zeros, legs.inner * (1 - self.factor), legs.charged))
+        nothing = Legs(*(np.zeros_like(each) for each in vars(legs).values()))
+        spare = self.pool.by_pair(replace(nothing, inner=legs.inner * (1 - self.factor)))
         return self._cargo(member, self.pool.by_pair(held), self.pool.by_pair(legs)), self._cargo(member, spare, spare)
 
     def _legs(self, member: Member) -> Iterator[Legs]:

@@ -53,7 +53,7 @@ def version_sent(request: HttpRequest) -> int:
 def scenario(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = fetch_scenario(request, pk)
     versions, kinds, faults = current_versions(scenario.study), defaultdict(list), []
-    centres = scenario.resolved.consolidation
+    centres = None
     currency = load_version(versions.get(kind="settings")).content["currency"]
     try:
         inputs = core_study(versions)

@@ -1,0 +1,96 @@
+"""The PCOD sampler: moves a second on one core, and the time to converge on Italy's 107 provinces with 25 centres.
+
+python benchmarks/consolidation.py [moves] [italy] [uniform] [apart]
+
+italy    the study's own general cargo, sampled around the cheapest arrangement found
+uniform  the same trade between all provinces, as in Holmblad's example, with chains that stay independent
+apart    as italy, with chains that stay independent; it is left out by default, since it spends its whole budget
+"""
+
+import resource
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from dss.examples import study_path
+from dss.formats.study.folder import read_study
+from models_core.conditions import Conditions
+from models_core.forecast import Forecaster
+from models_core.logistics import kernels
+from models_core.logistics.options import Consolidation
+from models_core.logistics.pool import Pool
+from models_core.logistics.sampler import default_temperature
+from models_core.logistics.search import settle
+from models_core.logistics.solution import Solution
+from models_core.logistics.walker import Walker
+from models_core.monitor import Stopwatch, no_progress
+from models_core.parameters import DEFAULT_PARAMETERS
+from models_core.pipeline import compute_base
+from models_core.trade import TRADE_MODELS
+
+CENTRES = (
+    "ITC11 ITC15 ITC18 ITC33 ITC47 ITC4C ITH20 ITH31 ITH36 ITH42 ITH44 ITH52 ITH55 ITI15 ITI16 ITI22 ITI32 ITI43 "
+    "ITF13 ITF31 ITF33 ITF47 ITF63 ITG12 ITG17"
+)
+TABLE = {"centres": CENTRES.split(), "zones": ["IT"]}
+SWEEPS = 800
+
+
+def pools() -> dict[str, Pool]:
+    study = read_study(study_path("italy")).study
+    base, conditions = compute_base(study, summary_only=True), Conditions(study)
+    models = base.supply, base.choice, TRADE_MODELS["fixed"], DEFAULT_PARAMETERS
+    cargoes = list(Forecaster(conditions, *models, print, Stopwatch(), no_progress).cargoes())
+    home = np.flatnonzero(study.home_zones())
+    pairs = (home[:, None] * len(study.zones) + home).ravel()
+    tonnes = np.full((len(study.chains), len(pairs)), 10_000.0)
+    even = [replace(cargoes[-1], pairs=pairs, held_tonnes=tonnes, distance_km=tonnes, growth=np.ones(len(pairs)))]
+    cases = {"italy": (cargoes, {"common_start": True}), "uniform": (even, {}), "apart": (cargoes, {})}
+    return {
+        name: Pool(conditions, base.supply, Consolidation.parse(TABLE | own), cargo, print)
+        for name, (cargo, own) in cases.items()
+    }
+
+
+def moves_per_second(pool: Pool, equilibrium: str, rule: int) -> float:
+    market = pool.in_parcels()
+    walker = Walker(market, 3, rule, 1 / default_temperature(market.tonnes, equilibrium), np.random.SeedSequence(1))
+    walker.scatter()
+    if rule == kernels.SYSTEM:
+        settle(walker, np.inf)
+    guides, draws = walker.guides(), np.empty((SWEEPS // 4, len(market.tonnes)), np.int32)
+    walker.record(guides, 4, draws[:1], np.empty((1, 3)))
+    started = time.process_time()
+    walker.record(guides, 4, draws, np.empty((len(draws), 3)))
+    return SWEEPS * len(market.tonnes) / (time.process_time() - started)
+
+
+def converge(name: str, pool: Pool) -> None:
+    started, cpu = time.perf_counter(), time.process_time()
+    solution = Solution(pool, no_progress)
+    seconds, cpu, sample = time.perf_counter() - started, time.process_time() - cpu, solution.sample
+    r_hat, draws = zip(*sample.mixing.values(), strict=True)
+    cost, error = sample.estimate(lambda legs: legs.total(pool.market))
+    print(
+        f"{name}: {len(pool.flows):,} flows, {'converged' if sample.converged else 'NOT converged'} in {seconds:.1f} s "
+        f"({cpu:.1f} s of CPU, {solution.moves / 1e6:.0f} million moves); R-hat {max(r_hat):.3f}, {min(draws):.0f} "
+        f"effective draws; saving {(pool.tonnes @ pool.market.direct - cost) / 1e6:.1f} ± {error / 1e6:.1f} million; "
+        f"peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
+    )
+
+
+def main() -> None:
+    cases = pools()
+    for name in sys.argv[1:] or ("moves", "italy", "uniform"):
+        if name != "moves":
+            converge(name, cases[name])
+            continue
+        for equilibrium, rule in (("system", kernels.SYSTEM), ("user", kernels.AVERAGE_PRICING)):
+            rate = moves_per_second(cases["italy"], equilibrium, rule)
+            print(f"{equilibrium} equilibrium: {rate / 1e6:.1f} million moves a second on one core")
+
+
+if __name__ == "__main__":
+    main()
