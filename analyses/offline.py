@@ -17,7 +17,6 @@ from dss.formats.scenario_files import scenario_to_toml
 from dss.formats.study.folder import read_study
 from dss.version import code_version
 from dss.web.reports import input_records
-from dss.web.reports.printing import find_browser
 from models_core.errors import FreightcastError
 from models_core.monitor import Progress, no_progress
 from models_core.pipeline import compute_base
@@ -58,8 +57,6 @@ def analyse_from_files(
     options, files = read_settings(kind.options, settings), read_study(study_path(study))
     definition = steps.NO_SCENARIO if scenario is None else find_scenario(files, scenario)
     question = steps.ask(files.study, definition, options, files.datasets["commodities"].content)
-    if "pdf" in reports:
-        find_browser()  # before the work, which its absence would waste
     conclusion = analyse(kind, question, progress)
     inputs = input_records(files.datasets)
     report = report_of(name, files.study.settings, definition, options, conclusion, inputs, code_version())

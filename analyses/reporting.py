@@ -40,7 +40,7 @@ def report_of(
         body="analyses/findings.html",
         context={"conclusion": conclusion, "tables": tables},
         warnings=conclusion.warnings,
-        changes={scenario.name: scenario.sentences(settings)},
+        changes={each.name: each.sentences(settings) for each in (scenario, conclusion.answer) if each},
         notes=[
             f"The base year is {settings.base_year}. The scenario's trade model is "
             f"{TRADE_MODELS[scenario.trade_model].title}."

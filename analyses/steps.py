@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question, Table, succeeded, text
-from models_core.errors import FreightcastError, InputError
+from models_core.errors import FreightcastError, InputError, listing
 from models_core.scenario import Scenario
 from models_core.study import Study
 
@@ -40,7 +40,18 @@ def next_cases(kind: Kind[Any], question: Question[Any], ended: Sequence[Case]) 
 
 
 def conclude(kind: Kind[Any], question: Question[Any], cases: Sequence[Case]) -> Conclusion:
-    """The kind's conclusion. Failed cases are counted in its headline, and explained in its first warning."""
+    """The kind's conclusion. Cases that failed or did not converge are counted in its headline, and explained."""
+    conclusion = _with_failures(kind, question, cases)
+    unsettled = [case.label for case in cases if case.summary.get("converged") is False]
+    conclusion = replace(conclusion, findings=conclusion.findings | {"converged": not unsettled})
+    if not unsettled:
+        return conclusion
+    count = f"{len(unsettled):,} of {len(cases):,} cases did not converge"
+    warning = f"{count} ({listing(unsettled, 4)}). Their figures are used, but may be off by more than they differ."
+    return replace(conclusion, headline=f"{conclusion.headline} {count}.", warnings=[warning, *conclusion.warnings])
+
+
+def _with_failures(kind: Kind[Any], question: Question[Any], cases: Sequence[Case]) -> Conclusion:
     failed = [case for case in cases if case.error]
     if not failed:
         return kind.conclude(question, cases)

@@ -28,18 +28,23 @@ def figure_choices(study: Study, scenario: Scenario) -> Choices:
 
 
 def needs_changes(study: Study, scenario: Scenario) -> list[str]:
-    return [] if scenario.changes else ["a scenario with at least one change"]
+    return [] if scenario.changes or scenario.consolidation else ["a scenario with at least one change"]
 
 
 def followed(study: Study, name: str | None, summaries: Sequence[Json]) -> Figure:
     """The figure that was asked for, or else the traffic of the mode that moves most."""
     if name is None:
         traffic = [f"tonne_km.{mode}" for mode in study.modes]
-        name = max(traffic, key=lambda each: sum(abs(change_in(summary, each)) for summary in summaries))
+        name = max(traffic, key=lambda each: sum(_prominence(summary, each) for summary in summaries))
     figure = figure_named(study, name)
     if any(isnan(change_in(summary, name)) for summary in summaries):
         raise InputError(f"{figure.title} is not known in this study; a run's warnings say what is lacking")
     return figure
+
+
+def _prominence(summary: Json, name: str) -> float:
+    """The change times its relative size, so that neither a ripple at sea nor a doubling of next to nothing leads."""
+    return change_in(summary, name) ** 2 / (max(summary[case][name] for case in CASES) or 1)
 
 
 def in_use(study: Study, summaries: Sequence[Json], also: Figure | None = None) -> list[Figure]:
@@ -88,7 +93,8 @@ def base_and_scenario(name: str, title: str, summary: Json, figures: Sequence[Fi
     return Table(name, title, [*FIGURE_COLUMNS, BASE_COLUMN, Column("scenario", "Scenario"), *changes], rows)
 
 
-def without_consolidation(scenario: Scenario) -> list[str]:
+def without_consolidation(study: Study, scenario: Scenario) -> list[str]:
     """A consolidated load mixes flows, so it cannot be added up by groups of them."""
-    warning = "Figures for groups of flows leave out the scenario's consolidation, whose loads mix the groups."
-    return [warning] if getattr(scenario, "consolidation", None) else []
+    warning = "Figures for groups of flows leave out the logistics centres, whose loads mix the groups."
+    tables = study.settings.consolidation, scenario.consolidation
+    return [warning] if any(table and table.centres for table in tables) else []

@@ -11,10 +11,12 @@ from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
 from dss.web.numbers import quantity, rounded
 from models_core.analysis.appraisal import (
+    Growth,
     discount_factors,
     internal_rate,
     is_background,
     misfit_of_shares,
+    on_the_way,
     summarise_year,
 )
 from models_core.analysis.headline_figures import change_in, figure_named
@@ -92,10 +94,7 @@ def _growth(question: Question[Options], year: int) -> list[BaseChange]:
     reached_in = options.growth_reached_in or int(_operation(question)[-1])
     elapsed, changes = year - base_year, list[BaseChange]()
     for change in filter(is_background, question.scenario.changes):
-        if isinstance(change, IndicatorChange):
-            factor = (1 + change.percent / 100) ** (elapsed / max(reached_in - base_year, 1))
-            change = IndicatorChange.parse(change.to_record() | {"percent": 100 * (factor - 1)})
-        changes.append(change)
+        changes.append(on_the_way(change, elapsed / max(reached_in - base_year, 1)))
     for indicator, rate in (("gdp", options.gdp_growth_percent), ("population", options.population_growth_percent)):
         if rate:
             changes.append(
@@ -232,7 +231,7 @@ def _cautions(question: Question[Options], cases: Sequence[Case]) -> list[str]:
             "The scenario strands freight, or serves some that was stranded. The worth of those tonnes to shippers is "
             "not counted, but their tolls and external costs are, so the net present value is unreliable."
         )
-    if policy := [str(n) for n, each in changes if is_background(each) and not isinstance(each, IndicatorChange)]:
+    if policy := [str(n) for n, each in changes if is_background(each) and not isinstance(each, Growth)]:
         cautions.append(f"Change {listing(policy)} is not transport: it is in the reference too, and is not appraised.")
     if prices := [
         str(n) for n, each in changes if each.kind in NOT_RESOURCES and getattr(each, "attribute", "") != "time_h"
@@ -272,7 +271,7 @@ def _method(question: Question[Options]) -> list[str]:
 
 
 def missing_inputs(study: Study, scenario: Scenario) -> list[str]:
-    has_transport = not all(map(is_background, scenario.changes))
+    has_transport = scenario.consolidation or not all(map(is_background, scenario.changes))
     return [] if has_transport else ["a scenario that changes transport; growth and trade policy are not appraised"]
 
 

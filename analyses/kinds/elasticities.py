@@ -110,7 +110,8 @@ def plan(question: Question[Options], ended: Sequence[Case]) -> list[Case]:
 def measure(question: Question[Options], base: Base, spec: Json, progress: Progress) -> Json:
     study, scenario = question.study, _scenario(question, spec)
     totals = totals_by_group(study, scenario, base, partial(directions, study), len(direction_names(study)), progress)
-    own = [] if spec["side"] else summarise_run(study, scenario, base, no_progress)["warnings"]
+    direct = scenario.model_copy(update={"consolidation": None})
+    own = [] if spec["side"] else summarise_run(study, direct, base, no_progress)["warnings"]
     return {**amounts_of(study, totals), "warnings": [*own, *totals.warnings]}
 
 
@@ -125,7 +126,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     if not rows:
         raise InputError("no elasticity could be measured")
     tables, model = ElasticityTables(study, question.chapters, rows), _scenario(question, {}).trade_model
-    warnings = [*tables.warnings(), *wording.without_consolidation(question.scenario)]
+    warnings = [*tables.warnings(), *wording.without_consolidation(study, question.scenario)]
     if "gdp" not in TRADE_MODELS[model].responds_to and any(key.driver.endswith("gdp") for key in rows):
         warnings.append(f"The trade model {model} does not respond to GDP, so its elasticities to GDP say nothing.")
     warnings += dict.fromkeys(warning for case in succeeded(cases) for warning in case.summary["warnings"])

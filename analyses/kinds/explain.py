@@ -128,7 +128,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
             title, values = max(parts.values(), key=lambda part: abs(part[1][at]))
             size = quantity(abs(values[at]), figure.unit)
             headline += f". {title} does most, {'adding' if values[at] > 0 else 'taking off'} {size}" * bool(values[at])
-            method.append(RULES[rule])
+            method.append(RULES[rule] + " Consolidation counts as coming before them all." * ("consolidation" in parts))
     return Conclusion(f"{headline}.", findings, pictures, tables, method, warnings_of([whole]))
 
 
@@ -146,8 +146,7 @@ def _among_changes(
     """By name, each part's title and effects. They sum to the whole."""
     effects = {tuple(case.spec["changes"]): _effects(case, figures) for case in cases}
     own = attribute(rule, count, effects)
-    # Consolidation, say, moves freight before any change does.
-    parts = {"settings": ("The scenario's settings", effects[()])} if np.nan_to_num(effects[()]).any() else {}
+    parts = {"consolidation": ("Consolidation", effects[()])} if np.nan_to_num(effects[()]).any() else {}
     parts |= {f"change_{n}": (f"Change {n}", _tidied(values, base)) for n, values in enumerate(own, start=1)}
     if rule == "alone" and count > 1:
         left = effects[tuple(range(count))] - effects[()] - own.sum(axis=0)

@@ -126,7 +126,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     ]
     findings = {"figure": figure.name, "share_of_tonnes": share, "low": changes[least], "high": changes[most]}
     findings["changes"] = {c.spec["model"]: change_in(c.summary["common"], figure.name) for c in done}
-    warnings = [*unfed, *wording.without_consolidation(question.scenario), *warnings_of(done, most=30)]
+    warnings = [*unfed, *wording.without_consolidation(study, question.scenario), *warnings_of(done, most=30)]
     return Conclusion(headline, findings, [Chart("What each model says", picture)], tables, method, warnings)
 
 

@@ -26,6 +26,7 @@ from models_core.study import Study
 MIN_DRAWS, MAX_DRAWS, MAX_RANGES = 8, 2048, 50
 ASSUMED_FACTORS = (0.7, 1.3)
 DRAWS_IN_A_TAIL = 5
+DRAWN_MODELS = ("logit", "pivot_gravity", "structural_gravity", "fixed")
 SAMPLINGS = {"latin_hypercube": "Latin hypercube", "sobol": "Sobol"}
 
 
@@ -162,6 +163,12 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
             f"estimate ({listing(names, 4)}). They are kept, so the intervals hold outcomes that make no sense: "
             "estimate on more data, or give ranges in place of the covariance."
         )
+    models = {"trade": question.scenario.trade_model, "choice": study.settings.choice_model}
+    warnings += [
+        f"The coefficients of the {role} model {name} cannot be drawn, so the intervals leave out their uncertainty."
+        for role, name in models.items()
+        if name not in DRAWN_MODELS
+    ]
     if ranges:
         warnings.append("The ranges are assumed, not measured, and the intervals are only as good as they are.")
     if len(done) * (100 - options.interval_percent) / 200 < DRAWS_IN_A_TAIL:

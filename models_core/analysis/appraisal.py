@@ -9,6 +9,7 @@ from models_core.analysis.headline_figures import summarise_run
 from models_core.analysis.variants import varied
 from models_core.arrays import Floats, Ints
 from models_core.changes import BaseChange
+from models_core.changes.demand import Exports, FinalDemand
 from models_core.changes.economy import IndicatorChange
 from models_core.choice.coefficients import TRAITS
 from models_core.matrix import Block
@@ -19,6 +20,7 @@ from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.study import Study
 
+Growth = IndicatorChange | FinalDemand | Exports
 RATES_SEARCHED = (-0.99, 10.0)
 
 
@@ -26,6 +28,16 @@ def is_background(change: BaseChange) -> bool:
     """Growth and trade policy, whose own gains shippers' benefit does not hold. Access to a mode is transport."""
     is_access = isinstance(change, IndicatorChange) and change.indicator.lower() in TRAITS
     return change.heading == IndicatorChange.heading and not is_access
+
+
+def on_the_way(change: BaseChange, fraction: float) -> BaseChange:
+    """Growth after that fraction of its years: a percentage at a constant rate, an amount in equal steps."""
+    if not isinstance(change, Growth):
+        return change
+    record = change.to_record()
+    if "amount" in record:
+        return change.parse(record | {"amount": record["amount"] * fraction})
+    return change.parse(record | {"percent": 100 * ((1 + record["percent"] / 100) ** fraction - 1)})
 
 
 def summarise_year(

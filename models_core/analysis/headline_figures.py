@@ -94,12 +94,13 @@ def known(figures: dict[str, float]) -> Figures:
 
 
 def summarise_run(study: Study, scenario: Scenario, base: Base, progress: Progress = no_progress) -> dict[str, Any]:
-    """The `base` and `scenario` figures of one run, its `warnings`, and its models' own summaries as `details`."""
+    """One run's `base` and `scenario` figures, `warnings`, `converged`, and its models' summaries as `details`."""
     result = run_scenario(study, scenario, base, progress, summary_only=True)
     return {
         "base": outcome_figures(study, result.base),
         "scenario": outcome_figures(study, result.scenario, result.benefit.by_commodity.sum()),
         "warnings": list(result.warnings),
+        "converged": result.summary()["converged"],
         "details": {name: found["summary"] for name, found in result.details.items() if "summary" in found},
     }
 

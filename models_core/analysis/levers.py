@@ -32,13 +32,15 @@ def scenario_levers(study: Study, scenario: Scenario) -> dict[str, Lever]:
     levers: list[Lever] = []
     for number, change in enumerate(scenario.changes, start=1):
         levers += numbers_in(change, f"change.{number}", f" in change {number}")
-    parameters = scenario.parameters.over(study.settings.parameters).over(DEFAULT_PARAMETERS)
-    for section, value in (dict(scenario) | {"parameters": parameters}).items():
-        if isinstance(value, Schema):
-            levers += numbers_in(value, section, "")
-    if not study.flows.modes:
-        levers = [lever for lever in levers if lever.name != "parameters.modelled_share_weight"]
-    return {lever.name: lever for lever in levers}
+    if scenario.consolidation and (table := scenario.consolidation_in(study)):
+        levers += numbers_in(table, "consolidation", "")
+    levers += numbers_in(scenario.parameters.over(study.settings.parameters).over(DEFAULT_PARAMETERS), "parameters", "")
+    idle = {
+        "parameters.modelled_share_weight": not study.flows.modes,
+        "parameters.size_feedback": scenario.trade_model != "mrio",
+        "consolidation.max_million_moves": True,
+    }
+    return {lever.name: lever for lever in levers if not idle.get(lever.name)}
 
 
 def all_levers(study: Study, scenario: Scenario) -> dict[str, Lever]:

@@ -93,7 +93,7 @@ def base_of(variant: Study, study: Study, base: Base) -> Base:
         return compute_base(variant, summary_only=True)
     if variant.choice is study.choice:
         return base
-    if not study.flows.modes:
+    if not study.flows.modes or study.settings.consolidation:
         return compute_base(variant, supply=base.supply, summary_only=True)
     model, service = CHOICE_MODELS[study.settings.choice_model], partial(base_service, variant, base.supply)
     return replace(base, choice=model.fit(variant, service, lambda warning: None, lambda done: None))
