@@ -1,8 +1,10 @@
 """A conclusion laid out for its page, its reports and its files."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analyses.kind import Column, Conclusion, Table
@@ -16,6 +18,7 @@ from models_core.schema import Schema
 from models_core.trade import TRADE_MODELS
 
 ROWS_SHOWN = 200
+FIGURES_ABREAST = 8
 
 
 def report_of(
@@ -74,13 +77,21 @@ def cell_text(value: Any, style: str) -> str:
 
 
 def _laid_out(table: Table) -> dict[str, Any]:
+    """A table too wide for paper is cut into blocks, each with the columns that name its rows."""
+
     def cells(row: Sequence[Any]) -> list[tuple[str, Column]]:
         return [(cell_text(value, column.style), column) for value, column in zip(row, table.columns, strict=True)]
 
     rows = [cells(row) for row in table.rows[:ROWS_SHOWN]]
     for row, at in (cell for cell in table.marked if cell[0] < ROWS_SHOWN):
         rows[row][at] = f"\N{WARNING SIGN} {rows[row][at][0]}", table.columns[at]
-    return {"table": table, "rows": rows}
+    lead = next((at for at, column in enumerate(table.columns) if at and column.style != "text"), len(table.columns))
+    count = max(1, ceil((len(table.columns) - lead) / FIGURES_ABREAST))
+    blocks = [
+        {"columns": [table.columns[at] for at in kept], "rows": [[row[at] for at in kept] for row in rows]}
+        for kept in ([*range(lead), *some] for some in np.array_split(range(lead, len(table.columns)), count))
+    ]
+    return {"table": table, "rows": rows, "blocks": blocks}
 
 
 def _sheets(conclusion: Conclusion) -> dict[str, reports.Table]:
@@ -94,4 +105,6 @@ def _sheets(conclusion: Conclusion) -> dict[str, reports.Table]:
 def _in_words(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value)) or "none"
+    if isinstance(value, float):
+        return f"{value:,.15g}"
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)

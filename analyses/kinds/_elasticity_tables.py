@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analyses.kind import Chart, Column, Json, Shown, Table, text
-from analyses.kinds import _charts as charts
+from dss.web import plots as charts
 from dss.web.numbers import rounded
 from models_core.analysis.elasticities import SERVICE_DRIVERS, THROUGH, Elasticity, Key, main_modes
 from models_core.analysis.flow_groups import direction_names

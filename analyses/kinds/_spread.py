@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analyses.kind import Case, Chart, Column, Json, Table
-from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.numbers import percent_text
 from models_core.analysis.draws import variance_shares
 from models_core.analysis.estimates import Coefficient

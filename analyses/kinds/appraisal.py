@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question, Table, text, warnings_of
-from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.numbers import quantity, rounded
 from models_core.analysis.appraisal import (
     Growth,

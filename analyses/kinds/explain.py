@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question, Table, succeeded, warnings_of
-from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.numbers import quantity
 from models_core.analysis.attribution import Rule, attribute, subsets_for
 from models_core.analysis.headline_figures import Figure, change_in, figure_named, summarise_run

@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from analyses.kind import Case, Chart, Choices, Column, Conclusion, Json, Kind, Question, Table, succeeded, warnings_of
-from analyses.kinds import _charts as charts
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.numbers import quantity
 from models_core.analysis.flow_groups import flows_modelled_by, totals_by_group
 from models_core.analysis.headline_figures import Figure, carried_figures, change_in, figure_named, known, summarise_run

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from analyses.kind import Case, Chart, Choices, Conclusion, Kind, Question, warnings_of
-from analyses.kinds import _charts as charts
 from analyses.kinds import _levers as levers
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.charts import mode_colours
 from models_core.analysis.headline_figures import change_in, figure_named
 from models_core.analysis.levers import all_levers, check_range, lever_named

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from analyses.kind import Case, Chart, Choices, Conclusion, Json, Kind, Question, warnings_of
-from analyses.kinds import _charts as charts
 from analyses.kinds import _levers as levers
 from analyses.kinds import _wording as wording
+from dss.web import plots as charts
 from dss.web.numbers import percent_size, quantity
 from models_core.analysis import seeking
 from models_core.analysis.headline_figures import Figure, figure_named

@@ -157,7 +157,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     warnings = [*spread.where_draws_failed([case for case in draws if case.error]), *spread.unknowns()]
     wrong = wrong_signs(study, estimates.coefficients, np.array([case.spec["errors"] for case in done]))
     if wrong.any():
-        names = [str(each) for each, at in zip(estimates.coefficients, wrong.any(axis=0), strict=True) if at]
+        names = [str(each) for at, each in enumerate(estimates.coefficients) if wrong[:, at].any()]
         warnings.append(
             f"In {wrong.any(axis=1).sum():,} of {len(done):,} draws a coefficient has the wrong sign, so weak is its "
             f"estimate ({listing(names, 4)}). They are kept, so the intervals hold outcomes that make no sense: "
