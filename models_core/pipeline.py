@@ -156,10 +156,10 @@ def _consolidations(
 
 
 def _forecasters(scenario: Scenario, base: Base, warn: Callable[[str], None], stopwatch: Stopwatch) -> ForecasterFor:
-    return lambda conditions, progress: _forecaster(conditions, scenario, base, warn, stopwatch, progress)
+    return lambda conditions, progress: forecaster_of(conditions, scenario, base, warn, stopwatch, progress)
 
 
-def _forecaster(
+def forecaster_of(
     conditions: Conditions,
     scenario: Scenario,
     base: Base,

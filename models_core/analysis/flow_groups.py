@@ -9,7 +9,7 @@ from models_core.arrays import Bools, Floats, Ints
 from models_core.impacts.ledger import Ledger
 from models_core.monitor import Progress, Stopwatch
 from models_core.parameters import DEFAULT_PARAMETERS
-from models_core.pipeline import _forecaster
+from models_core.pipeline import forecaster_of
 from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.study import Study
@@ -38,7 +38,7 @@ def totals_by_group(
 ) -> GroupTotals:
     """`groups` takes a commodity and its pairs, and gives (count, pairs) marks. Nothing is consolidated."""
     conditions, warnings = scenario.runnable_conditions(study), list[str]()
-    forecaster = _forecaster(conditions, scenario, base, warnings.append, Stopwatch(), progress)
+    forecaster = forecaster_of(conditions, scenario, base, warnings.append, Stopwatch(), progress)
     ledgers = [Ledger(study) for _ in range(count)]
     loaders = [forecaster.supply.loader(conditions, ledger, summary_only=True) for ledger in ledgers]
     tonnes, held_tonnes = np.zeros((2, count, len(study.commodities), len(study.chains)))
