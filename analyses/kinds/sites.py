@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question, Table, succeeded, text, warnings_of
-from analyses.kinds import _charts as charts
+from dss.web import plots as charts
 from dss.web.numbers import quantity
 from models_core.errors import InputError, Problem, unknown
 from models_core.logistics.findings import ERRORS_OF_DOUBT
