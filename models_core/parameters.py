@@ -93,6 +93,11 @@ class Parameters(Schema):
         return fallback.model_copy(update=self.to_record())
 
 
+MODEL_OF_PARAMETER = (
+    dict.fromkeys(("gravity_formula", "halve_domestic_growth"), "pivot_gravity")
+    | dict.fromkeys(("equilibrium", "markup", "trade_blocks"), "structural_gravity")
+    | dict.fromkeys(("term", "size_feedback", "trade_correction", "mrio_imports", "mrio_exports"), "mrio")
+)
 DEFAULT_PARAMETERS = Parameters(
     modelled_share_weight=0.1,
     gravity_formula="exponential",

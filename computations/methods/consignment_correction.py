@@ -185,8 +185,8 @@ def _refuse_too_many(study: Study, totals: int) -> None:
 def present(report: Report, datasets: Datasets) -> dict[str, Any]:
     names, observed, before, after = zip(*report["totals"], strict=True)
     bars = {"Observed": observed, "Before": before, "After": after}
-    figure = plots.bars(names, bars, "Tonnes, on a log scale")
-    figure["layout"]["xaxis"] |= {"type": "log"}
+    figure = plots.bars(names, bars, "Log scale (tonnes)")
+    figure["layout"]["xaxis"] |= {"type": "log", "dtick": 1, "exponentformat": "none"}
     hours = [
         (macro_class, name, *(values[row][column] for values in report["values_of_time"]))
         for row, macro_class in enumerate(MACRO_CLASSES)

@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from dss.formats.scenario_files import scenario_to_toml
-from dss.formats.study.kinds import DATASET_TITLES
+from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
 from dss.web import charts
 from dss.web.network_maps import Backdrop
 from dss.web.reports import InputRecord
 from models_core.choice.coefficients import TERMS, TRAITS
 from models_core.errors import InputError, unknown
-from models_core.parameters import DEFAULT_PARAMETERS, Parameters, Settings
+from models_core.parameters import DEFAULT_PARAMETERS, MODEL_OF_PARAMETER, Parameters, Settings
 from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.trade import TRADE_MODELS
+from scenarios.results.bands import BandChange
 from scenarios.results.economy import EconomyChange
 from scenarios.results.headlines import headline_figures, with_difference
 from scenarios.results.impacts import ImpactChange
@@ -33,6 +34,7 @@ MATRIX_TITLES = {"pc": "Trade", "od": "Legs by mode", "base-pc": "Trade in the b
 TABLE_TITLES = {
     "headlines": "Headline figures",
     "totals": "Totals by commodity and mode",
+    "bands": "Tonnes by distance band and mode",
     "impacts": "Impacts by commodity, zone and country",
     "zone-results": "Trade by zone, with any prices, output and real income",
 }
@@ -64,7 +66,7 @@ class Presentation:
 
     @property
     def parameters(self) -> list[tuple[str, str]]:
-        return parameters_in_words(self.scenario, self.study.settings)
+        return parameters_in_words(self.scenario, self.study.settings, own_model_only=True)
 
     @property
     def scenario_file(self) -> str:
@@ -83,6 +85,17 @@ class Presentation:
     @cached_property
     def impacts(self) -> ImpactChange:
         return ImpactChange(self.study, self.comparison)
+
+    @property
+    def bands(self) -> BandChange:
+        return BandChange(self.study.chains, self.chains, self.comparison)
+
+    @property
+    def inputs_read(self) -> list[InputRecord]:
+        """Without the tables that only other models, or only methods, read."""
+        models = {self.scenario.trade_model, _parameters(self.scenario, self.study.settings).choice_model}
+        unread = {kind.title for kind in TABLE_KINDS.values() if kind.read_by and models.isdisjoint(kind.read_by)}
+        return [record for record in self.inputs if record.title not in unread]
 
     @cached_property
     def economy(self) -> EconomyChange | None:
@@ -169,7 +182,7 @@ class Presentation:
         if name in TRAFFIC_TITLES:
             return require_network(self.traffic).table(name)
         if name in TABLE_TITLES:
-            makers = (self._headline_table, self._totals_table, self.impacts.table, self._zone_table)
+            makers = (self._headline_table, self._totals_table, self.bands.table, self.impacts.table, self._zone_table)
             return dict(zip(TABLE_TITLES, makers, strict=True))[name]()
         for section in self.sections:
             if name in section.table_titles and name in (tables := section.tables()):
@@ -210,12 +223,13 @@ def _parameters(scenario: Scenario, settings: Settings) -> Parameters:
     return scenario.parameters.over(settings.parameters).over(defaults)
 
 
-def parameters_in_words(scenario: Scenario, settings: Settings) -> list[tuple[str, str]]:
+def parameters_in_words(scenario: Scenario, settings: Settings, own_model_only: bool = False) -> list[tuple[str, str]]:
     """The title and value of each parameter in force, whichever layer set it."""
     words, fields = {True: "yes", False: "no", None: "not set"}, Parameters.model_fields
     return [
         (fields[name].title or name, words[value] if isinstance(value, bool | None) else str(value))
         for name, value in _parameters(scenario, settings)
+        if MODEL_OF_PARAMETER.get(name, scenario.trade_model) == scenario.trade_model or not own_model_only
     ]
 
 

@@ -25,7 +25,7 @@ def run_report(result: Presentation) -> Report:
             f"Figures are for one year, against the base year {settings.base_year}. "
             f"Trade model: {model.title.lower()}. {model.summary}"
         ],
-        inputs=result.inputs,
+        inputs=result.inputs_read,
         repeat=Repeat(
             [("Freightcast", result.summary["run"]["code_version"]), *result.parameters],
             "freightcast run STUDY --scenario scenario.toml --out results",

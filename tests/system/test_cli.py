@@ -10,7 +10,7 @@ from models_core.choice import calibration
 from tests.studies import FILES, cells, edited, write_study, zipped
 from tests.system.site import freightcast
 
-TABLES = ("pc", "od", "headlines", "totals", "impacts", "zone-results")
+TABLES = ("pc", "od", "headlines", "totals", "bands", "impacts", "zone-results")
 FILES_WRITTEN = {"report.html", "summary.json", *(f"{name}.csv" for name in TABLES)}
 
 

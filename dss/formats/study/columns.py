@@ -8,6 +8,7 @@ from models_core.supply.operation import CONTAINER, LOAD_TYPES
 
 # Far above any real figure, and low enough that products of them stay finite.
 LARGEST_NUMBER = 1e30
+NO_RUN = ("methods",)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class TableKind:
     """No two rows may agree on `key`. A table with `open_columns` takes any further columns of numbers.
 
     A `required` table may be left out if the study has its `stand_in`. `read_by` names the only trade or choice models
-    that read it, if not all runs do.
+    that read it, if not all runs do; it is NO_RUN for a table that only methods and analyses read.
     """
 
     name: str

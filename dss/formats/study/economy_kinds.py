@@ -1,6 +1,6 @@
 """The tables of a study's economy."""
 
-from dss.formats.study.columns import COMMODITY, Column, TableKind, extra
+from dss.formats.study.columns import COMMODITY, NO_RUN, Column, TableKind, extra
 
 MARGINS = {
     "within": "Made and used in the zone",
@@ -26,7 +26,7 @@ _SLICES = (
 def _national(name: str, title: str, down: Column, across: Column, *more: Column) -> TableKind:
     value = Column("value", "Value in the year; blank is zero", "money", may_be_blank=True)
     key = (down.name, across.name, *(column.name for column in _SLICES))
-    return TableKind(name, title, (down, across, value, *more, *_SLICES), key)
+    return TableKind(name, title, (down, across, value, *more, *_SLICES), key, read_by=NO_RUN)
 
 
 def _value_per_t(name: str, meaning: str) -> Column:
@@ -65,12 +65,14 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
         "Employment by sector",
         (_AREA, _SECTOR, Column("employed", "People employed; blank if withheld", "any", may_be_blank=True, lowest=0)),
         key=("area", "sector"),
+        read_by=NO_RUN,
     ),
     TableKind(
         "regional_accounts",
         "Regional accounts",
         (_AREA, _SECTOR, Column("value_added", "Gross value added", "money", lowest=0)),
         key=("area", "sector"),
+        read_by=NO_RUN,
     ),
     TableKind(
         "trade_partners",
@@ -85,6 +87,7 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
             ),
         ),
         key=("zone", "product"),
+        read_by=NO_RUN,
     ),
     TableKind(
         "product_goods",
@@ -99,6 +102,7 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
             _value_per_t("import_value_per_t", "Of a tonne imported"),
         ),
         key=("product", "commodity"),
+        read_by=("mrio",),
         is_parameters=True,
     ),
     TableKind(
@@ -111,6 +115,7 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
             Column("value_added", "Gross value added", "money"),
         ),
         key=("zone", "sector"),
+        read_by=NO_RUN,
     ),
     TableKind(
         "trade_margins",
@@ -125,5 +130,6 @@ ECONOMY_KINDS: tuple[TableKind, ...] = (
             ),
         ),
         key=("zone", "commodity"),
+        read_by=NO_RUN,
     ),
 )

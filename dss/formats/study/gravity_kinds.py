@@ -1,6 +1,6 @@
 """The tables of the structural gravity model."""
 
-from dss.formats.study.columns import COMMODITY, CURRENCY, Column, TableKind, extra
+from dss.formats.study.columns import COMMODITY, CURRENCY, NO_RUN, Column, TableKind, extra
 from models_core.gravity.statistics import ABROAD
 
 GRAVITY_KINDS = (
@@ -15,6 +15,7 @@ GRAVITY_KINDS = (
             CURRENCY,
         ),
         key=("commodity",),
+        read_by=("structural_gravity",),
         is_parameters=True,
     ),
     TableKind(
@@ -31,6 +32,7 @@ GRAVITY_KINDS = (
             Column("tonnes", "Observed in the base year", "t", lowest=0),
         ),
         key=(),
+        read_by=NO_RUN,
     ),
     TableKind(
         "price_indices",
@@ -41,6 +43,7 @@ GRAVITY_KINDS = (
             Column("price_index", "Tonnes = value / (price index x markup)", "money per t and markup", lowest=0),
         ),
         key=("commodity", "country"),
+        read_by=NO_RUN,
         is_parameters=True,
     ),
 )

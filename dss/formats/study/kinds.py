@@ -160,6 +160,7 @@ _KINDS = (
             coefficient("language", "The countries share a language", optional=True),
         ),
         key=("commodity", "nstr"),
+        read_by=("pivot_gravity",),
         is_parameters=True,
     ),
     TableKind(

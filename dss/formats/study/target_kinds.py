@@ -1,6 +1,6 @@
 """The table of published totals that a study's base is compared with."""
 
-from dss.formats.study.columns import Column, TableKind, extra
+from dss.formats.study.columns import NO_RUN, Column, TableKind, extra
 
 _PLACE = "A zone, region, country or group, or abroad; blank for all"
 
@@ -25,4 +25,5 @@ TARGETS = TableKind(
         extra("fitted", "1 if the study was calibrated to it, so that agreement proves little", choices=("0", "1")),
     ),
     key=("topic", "name"),
+    read_by=NO_RUN,
 )

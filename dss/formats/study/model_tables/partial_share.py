@@ -49,12 +49,14 @@ KINDS = (
         "Freight types of commodities",
         (COMMODITY, _FREIGHT_TYPE, extra("share", "Of the commodity's tonnes; blank for all", "0 to 1", lowest=0)),
         key=("commodity", "freight_type"),
+        read_by=("partial_share",),
     ),
     TableKind(
         GENERATION,
         "Partial share: attraction and production",
         (*_SEGMENT, _variable(GENERATION, "Of the home zone. The terms sum to thousands of tonnes"), _FORM, *_ESTIMATE),
         key=("direction", "freight_type", "variable"),
+        read_by=("partial_share",),
         is_parameters=True,
     ),
     TableKind(
@@ -62,6 +64,7 @@ KINDS = (
         "Partial share: distribution",
         (*_SEGMENT, _variable(DISTRIBUTION, "Of the foreign zone, or of the way to it"), _FORM, *_ESTIMATE),
         key=("direction", "freight_type", "variable"),
+        read_by=("partial_share",),
         is_parameters=True,
     ),
     TableKind(
@@ -77,6 +80,7 @@ KINDS = (
             CURRENCY,
         ),
         key=("direction", "freight_type", "service", "variable", "chain"),
+        read_by=("partial_share",),
         is_parameters=True,
     ),
     TableKind(
@@ -84,6 +88,7 @@ KINDS = (
         "Partial share: modes of chains",
         (Column("chain", "A chain, or a main mode for all its chains"), _SERVICE),
         key=("chain",),
+        read_by=("partial_share",),
         is_parameters=True,
     ),
 )
