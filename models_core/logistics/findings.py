@@ -174,7 +174,7 @@ def _shortfall(solution: Solution) -> str:
     apart = r_hat > MAX_R_HAT and options.equilibrium == "system" and not options.common_start
     return (
         f"{ended} with R-hat at {r_hat:.3g} (at most {MAX_R_HAT} is wanted), {size:.0f} effective draws (at least "
-        f"{MIN_EFFECTIVE_DRAWS}) and an error of {sample.leg_error:.1%} on the legs (at most {MAX_LEG_ERROR:.0%}). The "
+        f"{MIN_EFFECTIVE_DRAWS}) and an error of {sample.leg_error:.1%} on the legs (at most {MAX_LEG_ERROR:.1%}). The "
         "figures are the mean of chains that may disagree. Raise max_million_moves or the temperature"
         f"{', or set common_start = true' if apart else ''}."
     )

@@ -20,7 +20,7 @@ from models_core.monitor import Progress, no_progress
 from models_core.routing.kernels import run_all, spans
 
 TRACED = ("cost", "handled_t", "trunk_t")
-MAX_R_HAT, MIN_EFFECTIVE_DRAWS, MAX_LEG_ERROR = 1.05, 400, 0.03
+MAX_R_HAT, MIN_EFFECTIVE_DRAWS, MAX_LEG_ERROR = 1.05, 400, 0.025
 BATCHES = 5
 # Draws of a chain come in multiples of this, which thirds, halves and batches all divide.
 DRAWS_STEP, FEWEST_DRAWS, MOST_DRAWS, CELLS_KEPT = 30, 240, 6000, 1_500_000

@@ -52,7 +52,7 @@ class Section(ResultSection):
         **dict.fromkeys(("share", "share_error", "load_factor", "load_factor_error"), "0 to 1"),
         "tonnes_error": "t",
     }
-    limits = {"r_hat": MAX_R_HAT, "draws": MIN_EFFECTIVE_DRAWS, "leg_error": f"{MAX_LEG_ERROR:.0%}"}
+    limits = {"r_hat": MAX_R_HAT, "draws": MIN_EFFECTIVE_DRAWS, "leg_error": f"{MAX_LEG_ERROR:.1%}"}
 
     @property
     def summary(self) -> Mapping[str, Any]:
