@@ -84,8 +84,9 @@ def test_a_viewer_reads_and_changes_nothing(addresses, run):
 def test_the_owner_can_open_every_route(addresses, owner):
     clients = clients_of(change_user(owner, is_staff=True))
     for address in addresses:
-        # These flows are no document, and this study has no network.
-        unfit = address.startswith("/api/") and address.endswith(("/document/", "/network/", "/traffic/"))
+        # These flows are no document, this study has no network, and this computation is no estimation.
+        endings = "/document/", "/network/", "/traffic/", "/side-by-side/"
+        unfit = address.startswith("/api/") and address.endswith(endings)
         assert answers(clients, address, ["get"]) <= ({400} if unfit else {200, 405}), address
 
 
