@@ -1,6 +1,6 @@
 """A toll under pivot gravity on 1,500 zones x 10 commodities x 12 chains, with a flow in every pair and commodity.
 
-python -m benchmarks.continent [--zones N] [--only computing|worker] [--network]
+python -m benchmarks.continent [--zones N] [--only computing|worker] [--repeats N] [--network]
                                [--observed] [--nested] [--by-commodity] [--available SHARE]
 
 With no option the service is one table for all commodities, every chain is available on every pair, the flows have no
@@ -38,7 +38,6 @@ from models_core.study import Study
 
 TOLL = {"changes": [{"kind": "toll", "mode": "road", "per_vehicle_km": 0.35}]}
 COMPUTING_S, MEMORY_GB, TIMES_THE_PEER, TIMES_A_TENTH, STORED_S, PAGE_S = 10, 4, 4, 12, 60, 1
-REPEATS = 3
 
 Found = TypeVar("Found")
 
@@ -78,11 +77,20 @@ def table_for(options: argparse.Namespace, zones: int) -> Study:
 
 
 def made_beforehand(matrix: Matrix) -> Matrix:
-    """So that drawing random numbers is not timed. Fetching a block that is too large to keep is."""
+    """So that drawing random numbers is not timed. Blocks by both commodity and chain are too large to keep, and
+    fetching them from a file is timed."""
+    if not (matrix.commodities and matrix.modes):
+        return replace(matrix, blocks=list(matrix.blocks))
     spool = Spool()
     for block in matrix.blocks:
         spool.append(block)
     return replace(matrix, blocks=LazyBlocks(len(spool), spool.__getitem__))
+
+
+def time_softmax(zones: int, commodities: int) -> Timing:
+    cost, shares = np.random.default_rng(1).uniform(30, 90, (2, len(CHAINS), zones**2))
+    softmax(cost, shares)
+    return timed(lambda: [softmax(cost, shares) for _ in range(commodities)])[0]
 
 
 def compute(options: argparse.Namespace, zones: int) -> dict[str, Any]:
@@ -90,11 +98,9 @@ def compute(options: argparse.Namespace, zones: int) -> dict[str, Any]:
     service = study.service and made_beforehand(study.service)
     study = replace(study, flows=made_beforehand(study.flows), service=service, shelf=TimedSpool)
     base_time, base = timed(lambda: compute_base(study))
-    cost, shares = np.random.default_rng(1).uniform(30, 90, (2, len(CHAINS), zones**2))
-    softmax(cost, shares)
     peers, tolls = [], []
-    for _ in range(REPEATS):
-        peers.append(timed(lambda: [softmax(cost, shares) for _ in study.commodities])[0])
+    for _ in range(options.repeats):
+        peers.append(time_softmax(zones, len(study.commodities)))
         tolls.append(timed(lambda: run_scenario(study, Scenario.parse(TOLL), base).seconds))
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     (toll, steps), peer = min(tolls, key=lambda each: each[0].seconds), min(peers, key=lambda each: each.seconds)
@@ -128,16 +134,16 @@ def show_computing(options: argparse.Namespace) -> None:
     # The smaller goes first, and so compiles whatever has not been.
     tenth, full = (in_a_new_process(compute, options, round(options.zones / root)) for root in (10**0.5, 1))
     toll, peer = full["toll"], full["peer"]
-    print(f"{options.zones:,} zones on {THREADS} threads; the toll and the softmax are the best of {REPEATS}")
+    print(f"{options.zones:,} zones on {THREADS} threads; the toll and the softmax are the best of {options.repeats}")
     show("bare compiled softmax", peer.seconds, "s")
-    show("base", full["base"].seconds, "s")
+    show("base", full["base"].seconds, f"s, with {full['base'].cpu_s:.1f} s of processor time")
     show("toll, the first time", full["first"].seconds, "s", COMPUTING_S)
     show("toll", toll.seconds, "s", COMPUTING_S)
     show("  against the softmax", toll.seconds / peer.seconds, "times", TIMES_THE_PEER)
-    show("  against the softmax, in processor time", toll.cpu_s / peer.cpu_s, "times")
+    show("  in processor time", toll.cpu_s, f"s, which is {toll.cpu_s / peer.cpu_s:.2f} times the softmax's")
     show("  and to put its blocks in a temporary file", toll.shelving_s, "s")
     print("  with that, by step:", ", ".join(f"{step} {seconds:.1f} s" for step, seconds in full["steps"].items()))
-    show("peak memory, with the base and the softmax's arrays", full["peak_gb"], "GB", MEMORY_GB)
+    show("peak memory, with the base", full["peak_gb"], "GB", MEMORY_GB)
     show("time against a tenth of the cells", toll.seconds / tenth["toll"].seconds, "times", TIMES_A_TENTH)
     show("  in processor time", toll.cpu_s / tenth["toll"].cpu_s, "times")
     show("memory against a tenth of the cells", full["peak_gb"] / tenth["peak_gb"], "times", TIMES_A_TENTH)
@@ -183,6 +189,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--zones", type=int, default=1500)
     parser.add_argument("--only", choices=["computing", "worker"])
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--network", action="store_true", help="on the links of the Italy study, in place of a table")
     parser.add_argument("--observed", action="store_true", help="flows by chain, on which choice pivots")
     parser.add_argument("--nested", action="store_true", help="three nests")

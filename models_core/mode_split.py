@@ -15,7 +15,7 @@ from models_core.conditions import Conditions
 from models_core.errors import InputError, listing
 from models_core.matrix import Block
 from models_core.monitor import Progress, Stopwatch
-from models_core.pieces import CELLS_PER_PIECE, Found, ends_of, is_large, over_pieces
+from models_core.pieces import CELLS_PER_PIECE, Found, Workspace, ends_of, is_large, over_pieces
 from models_core.study import Study
 from models_core.supply.protocol import Supply
 from models_core.supply.service import NarrowEdit, Service, chains_edited
@@ -43,9 +43,10 @@ class ModeSplit:
     accessibility: Accessibility
 
     @classmethod
-    def blank(cls, flows: Block, chains: int) -> "ModeSplit":
+    def blank(cls, flows: Block, chains: int, workspace: Workspace | None = None) -> "ModeSplit":
         count = len(flows.pairs)
-        tonnes, distance_km, gain_per_t = (make((chains, count)) for make in (np.empty, np.empty, np.zeros))
+        tonnes, distance_km = workspace.empty(2, chains, count) if workspace else np.empty((2, chains, count))
+        gain_per_t = np.zeros((chains, count))
         stranded, reference = np.zeros(count, bool), np.zeros(count)
         return cls(flows, tonnes, distance_km, gain_per_t, stranded, reference, Accessibility.blank(flows.pairs))
 
@@ -102,6 +103,7 @@ class ModeSplitter:
     progress: Progress
     changes_that_reached_a_flow: set[str] = field(default_factory=set)
     _kept: dict[int, ModeSplit] = field(default_factory=dict)
+    _workspace: Workspace = field(default_factory=Workspace)
 
     def split(self, commodity: int) -> ModeSplit:
         if commodity not in self._kept:
@@ -167,7 +169,7 @@ class ModeSplitter:
         study = self.conditions.study
         with self.stopwatch.step("supply"):
             flows = study.flows.block(commodity)
-        split, fill = ModeSplit.blank(flows, len(study.chains)), self.filler(commodity, flows)
+        split, fill = ModeSplit.blank(flows, len(study.chains), self._workspace), self.filler(commodity, flows)
 
         def fill_all(pieces: list[slice], stopwatch: Stopwatch) -> None:
             for piece in pieces:

@@ -4,10 +4,14 @@ A large block goes to threads and compiled loops; a small one never waits for Nu
 their results are added, do not depend on the number of threads, so nor do the results.
 """
 
+import weakref
 from collections.abc import Callable, Iterator
+from math import prod
 from typing import TypeVar
 
-from models_core.arrays import Ints
+import numpy as np
+
+from models_core.arrays import Floats, Ints
 
 LARGE_CELLS = 1_000_000
 CELLS_PER_PIECE = 65_536
@@ -41,3 +45,19 @@ def ends_of(pairs: Ints, zones: int) -> tuple[Ints, Ints]:
     """Origins and destinations, three times as fast as divmod."""
     origins = pairs // zones
     return origins, pairs - origins * zones
+
+
+class Workspace:
+    """Lends arrays, and the same memory again once nothing refers to the last. New memory is slow to touch."""
+
+    def __init__(self) -> None:
+        self._memory = np.empty(0)
+        self._lent: Callable[[], Floats | None] = lambda: None
+
+    def empty(self, *shape: int) -> Floats:
+        if self._lent() is not None or len(self._memory) != prod(shape):
+            self._memory = np.empty(prod(shape))
+        # Every view of an array that was made from a buffer keeps that array alive.
+        lent = np.frombuffer(self._memory.data)
+        self._lent = weakref.ref(lent)
+        return lent.reshape(shape)

@@ -12,7 +12,7 @@ import numpy as np
 from models_core.errors import FreightcastError
 from models_core.matrix import Block
 
-BYTES_IN_MEMORY = 200 * 2**20
+BYTES_IN_MEMORY = 50 * 10**6
 
 
 class Spool:

@@ -84,7 +84,7 @@ class Itineraries:
         available = in_range | observed
         self._sides: list[_Side] = []
         if chain.main_mode == "road":
-            self._ways = np.zeros((2, *observed.shape), np.int16)
+            self._ways: NDArray[np.signedinteger] = np.zeros((2, *observed.shape), np.int8)
         else:
             self._sides = [self._side(carriers, end, base) for end in (0, 1)]
             # A new ferry must not take away a chain that ran for want of one.
@@ -203,7 +203,7 @@ class Itineraries:
             }
         )
 
-    def _cheapest_ways(self, observed: Bools) -> NDArray[np.int16]:
+    def _cheapest_ways(self, observed: Bools) -> NDArray[np.signedinteger]:
         """(2, zones, zones): the way out of the origin and the way into the destination, or -1.
 
         Each feeder must appear at one end at least. Where a truck could go all the way, the terminals must together
@@ -214,7 +214,7 @@ class Itineraries:
 
         main, (out, into), between_km = self._main, self._sides, self._geography.between_km
         zones, points = np.arange(len(between_km)), main.graph.points
-        ways = np.full((2, *between_km.shape), -1, np.int16)
+        ways = np.full((2, *between_km.shape), -1, np.min_scalar_type(-1 - max(len(out.feeders), len(into.feeders))))
         if not out.feeders or not into.feeders:
             return ways
 

@@ -6,12 +6,16 @@ from numpy.typing import NDArray
 from models_core.arrays import Bools, Floats, Ints
 from models_core.routing.kernels import kernel
 
+Ways = NDArray[np.signedinteger]
+# Indexing by an unsigned number saves a test for a negative one, which is much of the work here.
+index = np.uint64
+
 
 @kernel
 def join_levels(
     origins: Ints,
     destinations: Ints,
-    ways: NDArray[np.int16],
+    ways: Ways,
     out_slots: Ints,
     into_slots: Ints,
     out_levels: Floats,
@@ -23,18 +27,18 @@ def join_levels(
 ) -> None:
     """Fill one `chain` of `levels` (SERVICE_MEASURES, chains, pairs) with its main leg plus the way at each end."""
     for at in range(len(origins)):
-        origin, destination = origins[at], destinations[at]
-        first, last = ways[0, origin, destination], ways[1, origin, destination]
-        if first < 0:
+        origin, destination = index(origins[at]), index(destinations[at])
+        first, last = index(ways[0, origin, destination]), index(ways[1, origin, destination])
+        if ways[0, origin, destination] < 0:
             continue
         if origin == destination:
             for measure in range(3):
-                levels[measure, chain, at] = within[measure, origin]
+                levels[measure, index(chain), at] = within[measure, origin]
             continue
-        start, end = out_slots[origin, first], into_slots[destination, last]
+        start, end = index(out_slots[origin, first]), index(into_slots[destination, last])
         for measure in range(3):
             main = trunk[measure, start, end]
-            levels[measure, chain, at] = (
+            levels[measure, index(chain), at] = (
                 main + out_levels[measure, origin, first] + into_levels[measure, destination, last]
             )
 
@@ -52,7 +56,7 @@ def find_ways(
     too_short: Bools,
     reach_km: Floats,
     observed: Bools,
-    ways: NDArray[np.int16],
+    ways: Ways,
 ) -> None:
     """Fill `ways` for some origins with the first of the cheapest. `out` and `into` are (2, zones, ways): each way's
     price, and the straight line to its terminal."""
@@ -60,9 +64,9 @@ def find_ways(
         for destination in range(len(into_slots)):
             best, reach, free = np.inf, reach_km[origin, destination], observed[origin, destination]
             for first in range(out_slots.shape[1]):
-                row = out_slots[origin, first]
+                row = index(out_slots[origin, first])
                 for last in range(into_slots.shape[1]):
-                    column = into_slots[destination, last]
+                    column = index(into_slots[destination, last])
                     cost = trunk[row, column] + out[0, origin, first] + into[0, destination, last]
                     if cost < best and may_join[first, last]:
                         near = out[1, origin, first] + into[1, destination, last] < reach
@@ -76,7 +80,7 @@ def carry(
     destinations: Ints,
     held_tonnes: Floats,
     growth: Floats,
-    ways: NDArray[np.int16],
+    ways: Ways,
     out_slots: Ints,
     into_slots: Ints,
     out: Floats,
@@ -100,23 +104,23 @@ def carry(
         held = held_tonnes[at]
         if held == 0:
             continue
-        origin, destination, grown = origins[at], destinations[at], held * growth[at]
-        first, last = ways[0, origin, destination], ways[1, origin, destination]
-        if first < 0:
+        origin, destination, grown = index(origins[at]), index(destinations[at]), held * growth[at]
+        first, last = index(ways[0, origin, destination]), index(ways[1, origin, destination])
+        if ways[0, origin, destination] < 0:
             return at
         if origin == destination:
             staying[origin] += grown
             for amount in range(len(amounts)):
                 amounts[amount] = within[origin, amount]
         else:
-            start, end = out_slots[origin, first], into_slots[destination, last]
+            start, end = index(out_slots[origin, first]), index(into_slots[destination, last])
             on_trunk[start, end] += grown
             going_out[origin, first] += grown
             coming_in[destination, last] += grown
             for amount in range(len(amounts)):
                 amounts[amount] = out[origin, first, amount] + into[destination, last, amount]
             for amount in range(len(counted)):
-                amounts[amount] += hauls[counted[amount], start, end]
+                amounts[amount] += hauls[index(counted[amount]), start, end]
         for amount in range(len(amounts)):
             moved = amounts[amount] * grown
             by_zone[origin, amount] += moved / 2

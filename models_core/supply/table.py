@@ -1,6 +1,6 @@
 """Supply from a service table, where each chain is one leg by the mode of its name."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from models_core.arrays import Floats, Ints
 from models_core.conditions import Conditions
 from models_core.impacts.ledger import Ledger, halves_by_zone
 from models_core.matrix import Block, Matrix
-from models_core.pieces import ends_of, is_large, over_pieces
+from models_core.pieces import Workspace, ends_of, is_large, over_pieces
 from models_core.supply.protocol import Cargo
 
 
@@ -35,6 +35,7 @@ class TableLoader:
     conditions: Conditions
     ledger: Ledger
     summary_only: bool
+    workspace: Workspace = field(default_factory=Workspace)
 
     def load(self, cargo: Cargo) -> Block:
         (modes, pairs), zones = cargo.held_tonnes.shape, len(self.conditions.study.zones)
@@ -80,7 +81,7 @@ class _Loading:
 
     def __init__(self, loader: TableLoader, commodity: int, legs: int) -> None:
         study, self._ledger, self._commodity = loader.conditions.study, loader.ledger, commodity
-        self._countries, self._legs = study.zones.country_of_zone, np.empty((len(study.modes), legs))
+        self._countries, self._legs = study.zones.country_of_zone, loader.workspace.empty(len(study.modes), legs)
         self._operations = [loader.conditions.operation(mode, study.load_types[commodity]) for mode in study.modes]
         self._rates = np.array([each.amounts_per_km()[:, self._countries] for each in self._operations], order="C")
         self._charged = np.asarray(self._rates.any(axis=2))

@@ -178,6 +178,16 @@ def test_a_large_study_is_refused_for_the_same_faults(enlarge, study, changes, w
         run(study, changes)
 
 
+def test_memory_is_lent_again_only_when_nothing_refers_to_it():
+    workspace = pieces.Workspace()
+    corner = workspace.empty(2, 3)[None][0, 1:, ::2]
+    second = workspace.empty(2, 3)
+    assert not np.shares_memory(corner, second)
+    address = second.ctypes.data
+    del second
+    assert workspace.empty(2, 3).ctypes.data == address
+
+
 class LooksAtEverythingFirst:
     def growth(self, inputs):
         for found in [inputs.accessibility(commodity) for commodity in range(3)]:
