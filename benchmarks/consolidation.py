@@ -76,7 +76,7 @@ def converge(name: str, pool: Pool) -> None:
     print(
         f"{name}: {len(pool.flows):,} flows, {'converged' if sample.converged else 'NOT converged'} in {seconds:.1f} s "
         f"({cpu:.1f} s of CPU, {solution.moves / 1e6:.0f} million moves); R-hat {max(r_hat):.3f}, {min(draws):.0f} "
-        f"effective draws; saving {(pool.tonnes @ pool.market.direct - cost) / 1e6:.1f} ± {error / 1e6:.1f} million; "
+        f"effective draws; saving {(pool.tonnes @ pool.market.direct - cost) / 1e6:.2f} ± {error / 1e6:.2f} million; "
         f"peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
     )
 

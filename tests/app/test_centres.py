@@ -1,5 +1,7 @@
 import pytest
+from django.urls import reverse
 
+from dss.datasets.versions import current_versions
 from dss.formats.study.folder import read_study
 from scenarios.editing import create_scenario
 from scenarios.models import Run
@@ -77,3 +79,23 @@ def test_the_editor_stores_only_what_differs_from_the_parent(browser, towns):
     assert child.resolved.consolidation.centres == []
     save(remove="yes")
     assert child.consolidation is None
+
+
+def test_a_run_with_no_centres_has_no_chains(api, browser, run):
+    assert api.get(f"/api/v1/runs/{run.pk}/chains/").json()["count"] == 0
+    assert "no logistics centres" in browser.get(f"/runs/{run.pk}/chains/").content.decode()
+    assert browser.get(f"/scenarios/{run.scenario_id}/centres/").status_code == 200
+
+
+def test_a_stored_base_keeps_its_centres_through_an_edit_of_the_settings(browser, owner, tmp_path):
+    settings = 'format = 1\nname = "Towns"\nbase_year = 2020\n'
+    settings += '[consolidation]\ncentres = ["B", "C"]\nhandling_cost_per_t = 1\nanneal = true\n'
+    study = store_study(read_study(write_towns(tmp_path, files={"study.toml": settings})), owner)
+    address = reverse("dataset-edit", args=[current_versions(study).get(kind="settings").pk])
+    form = {"name": "Renamed", "base_year": 2020}
+    assert browser.post(address, form).status_code == 302
+    scenario = create_scenario(study, {})
+    for _ in ("computed", "stored"):
+        summary = worked(start_run(scenario, owner)).summary
+        assert summary["scenario"] == summary["base"]
+        assert summary["consolidation"]["legs_t"]["trunk"]["value"] > 0
