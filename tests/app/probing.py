@@ -29,7 +29,7 @@ class Slot:
 
     @property
     def is_id(self):
-        return upper_bound(self.schema, 0) >= ID_BOUND and self.place[-1] != "version"
+        return upper_bound(self.schema, 0) >= ID_BOUND and self.place[-1] not in ("version", "seed")
 
     def send(self, client, address, value, beside, all_ids):
         """`beside(name, schema)` gives the values of the required fields, and with `all_ids` of the optional ids."""

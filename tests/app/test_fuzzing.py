@@ -15,12 +15,14 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis.generation import GenerationMode
 
+from analyses.kinds import all_kinds
+from computations.methods import all_methods
 from dss.accounts.administration import change_user
 from dss.accounts.services import issue_token
 from tests.app.walking import Belongings
 from tests.scaling import scaling  # noqa: F401
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 5))
 SEED = int(os.environ.get("FUZZ_SEED", 1))
 IDS_IN_BODIES = {"study": "studies", "scenario": "scenarios", "run": "runs", "runs": "runs"}
 
@@ -41,10 +43,13 @@ def application():
         signal.connect(close_old_connections)
 
 
-def aim(case, belongings, address):
-    """A random id would only ever find a 404, so real ones take their place."""
+def aim(case, belongings, address, chance):
+    """A random id or name would only ever be refused as unknown, so real ones take their place."""
     case.path, case.path_parameters = address, {}
     if isinstance(case.body, dict):
+        for name, known in (("method", list(all_methods())), ("kind", list(all_kinds()))):
+            if name in case.body and address.endswith(("/computations/", "/analyses/")):
+                case.body[name] = known[chance % len(known)]
         for name in case.body.keys() & IDS_IN_BODIES:
             real, given = belongings.ids[IDS_IN_BODIES[name]], case.body[name]
             case.body[name] = real if type(given) is int else [real] if isinstance(given, list) and given else given
@@ -57,12 +62,16 @@ def test_no_request_ends_in_a_server_error(run, owner, scaling, application, cap
     addresses, errors, reached = belongings.api_addresses(), {}, set()
 
     def fuzz(operation):
+        has_input = len(operation.body) + len(operation.query) > 0
+
         @seed(SEED)
-        @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+        @settings(
+            max_examples=EXAMPLES if has_input else 2, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+        )
         @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]), st.integers(0, 9))
         def send(case, chance):
             if chance < 9:
-                aim(case, belongings, addresses[operation.path])
+                aim(case, belongings, addresses[operation.path], chance)
             with transaction.atomic():
                 status = case.call(headers=headers).status_code
                 if status < 400:

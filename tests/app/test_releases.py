@@ -1,6 +1,7 @@
 """What each release recorded under tests/releases must open in this one, and give the same figures."""
 
 import json
+import tomllib
 
 import pytest
 from django.contrib.auth.models import User
@@ -40,7 +41,7 @@ def test_its_database_opens_and_its_runs_repeat(release, transactional_db):
     for address, numbers in recorded["pages"].items():
         page = browser.get(address)
         assert (page.status_code, set(numbers) - set(figures.of_page(page.text))) == (200, set()), address
-    assert any(recorded["pages"].values())
+    assert all(numbers for address, numbers in recorded["pages"].items() if address.startswith("/runs/"))
 
     run = Run.objects.last()
     assert b"<html" in downloaded(api.get(f"/api/v1/runs/{run.pk}/report.html"))
@@ -62,7 +63,10 @@ def test_its_study_and_scenario_files_open_and_give_the_same_figures(release):
     unseen = {run["definition"]["name"]: run["summary"] for run in runs}
     for study in (release / "studies").iterdir():
         for key, file in read_study(study).scenarios.items():
-            name = file.document.name
-            figures.assert_holds(unseen.pop(name), freightcast.run(study, key).summary, name, RECOMPUTED)
+            name = file.own.name
+            figures.assert_holds(
+                unseen.pop(name), freightcast.run(study, key.removesuffix(".toml")).summary, name, RECOMPUTED
+            )
     assert unseen == {}
-    assert all(read_scenario_file(file).own.changes for file in (release / "scenarios").iterdir())
+    for file in (release / "scenarios").iterdir():
+        figures.assert_holds(tomllib.loads(file.read_text()), read_scenario_file(file).own.to_record(), file.name)

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 
-KEPT_FIELDS = ("name", "status", "headline", "definition", "options", "changes", "trade_model", "parent", "role")
+KEPT_FIELDS = ("name", "status", "headline", "definition", "options", "changes", "trade_model", "parent")
 
 
 def of_table(content):

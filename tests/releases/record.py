@@ -43,6 +43,8 @@ def fill(site, scratch):
         if not model["lacks"]:
             fields = {"name": model["title"], "trade_model": model["name"], "changes": [TOLL]}
             site.api("scenarios/", {"study": tutorial} | fields)
+    centres = {"centres": ["XA2", "XB1"], "handling_cost_per_t": 1, "load_factor": 0.6, "alpha": 0.5, "seed": 1}
+    site.api("scenarios/", {"study": tutorial, "name": "Two centres", "consolidation": centres})
     site.api("scenarios/", {"study": network, "name": "West Pass closed", "changes": [CLOSE_WEST]})
     runs = [finished(site, "runs", {"scenario": scenario["id"]}) for scenario in site.api("scenarios/")["results"]]
 
