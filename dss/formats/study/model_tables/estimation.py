@@ -2,7 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from dss.formats.study.columns import COMMODITY, DESTINATION, MODE, ORIGIN, Column, TableKind, coefficient, extra
+from dss.formats.study.columns import (
+    COMMODITY,
+    DESTINATION,
+    MODE,
+    NO_RUN,
+    ORIGIN,
+    Column,
+    TableKind,
+    coefficient,
+    extra,
+)
 from models_core.countries import canonical_country
 from models_core.errors import listing
 
@@ -23,6 +33,7 @@ KINDS = (
             Column("weight", "How many shipments it stands for", "ratio", optional=True, lowest=0),
         ),
         key=("shipment",),
+        read_by=NO_RUN,
     ),
     TableKind(
         "country_pairs",
@@ -34,6 +45,7 @@ KINDS = (
             extra("language", "1 if they share a language", "0 to 1", lowest=0, highest=1),
         ),
         key=("country", "partner"),
+        read_by=NO_RUN,
     ),
     TableKind(
         "place_constants",
@@ -61,6 +73,7 @@ KINDS = (
             Column("first_estimate", "The first as it was estimated, to show later edits", "coefficient"),
         ),
         key=("dataset", "commodity", "first", "second"),
+        read_by=NO_RUN,
         is_parameters=True,
     ),
 )
