@@ -15,7 +15,7 @@ from dss.web import numbers, reports
 from models_core.parameters import Settings
 from models_core.scenario import Scenario
 from models_core.schema import Schema
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 ROWS_SHOWN = 200
 FIGURES_ABREAST = 8

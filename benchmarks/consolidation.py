@@ -28,7 +28,7 @@ from models_core.logistics.walker import Walker
 from models_core.monitor import Stopwatch, no_progress
 from models_core.parameters import DEFAULT_PARAMETERS
 from models_core.pipeline import compute_base
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 CENTRES = (
     "ITC11 ITC15 ITC18 ITC33 ITC47 ITC4C ITH20 ITH31 ITH36 ITH42 ITH44 ITH52 ITH55 ITI15 ITI16 ITI22 ITI32 ITI43 "

@@ -9,7 +9,7 @@ from comparisons.sides import Side
 from dss.formats.study.kinds import DATASET_TITLES
 from dss.web.reports import InputRecord
 from models_core.parameters import Settings
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from scenarios.results.presentation import parameters_in_words
 
 ABSENT = "none"

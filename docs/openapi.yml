@@ -353,6 +353,255 @@ paths:
               schema:
                 $ref: '#/components/schemas/Refusal'
           description: ''
+  /api/v1/comparisons/:
+    get:
+      operationId: comparisons_list
+      description: Runs side by side, computed on a worker.
+      parameters:
+      - name: page
+        required: false
+        in: query
+        description: A page number within the paginated result set.
+        schema:
+          type: integer
+      - name: page_size
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: study
+        schema:
+          type: integer
+          maximum: 9223372036854775807
+          minimum: 1
+          format: int64
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedComparisonList'
+          description: ''
+    post:
+      operationId: comparisons_create
+      description: Queue a comparison, then poll it until its status is succeeded,
+        failed or cancelled.
+      tags:
+      - comparisons
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewComparisonRequest'
+        required: true
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+          description: ''
+        '400':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/comparisons/{id}/:
+    get:
+      operationId: comparisons_retrieve
+      description: Runs side by side, computed on a worker.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+          description: ''
+    delete:
+      operationId: comparisons_destroy
+      description: Runs side by side, computed on a worker.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/comparisons/{id}/{compared}.csv:
+    get:
+      operationId: comparisons_.csv_retrieve
+      description: 'One table: headlines, modes, commodities, zones, bands, shifts,
+        flow-lines or inputs.'
+      parameters:
+      - in: path
+        name: compared
+        schema:
+          type: string
+          pattern: ^headlines|modes|commodities|zones|bands|shifts|flow-lines|inputs$
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            '*/*':
+              schema:
+                type: string
+                format: binary
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/comparisons/{id}/cancel/:
+    post:
+      operationId: comparisons_cancel_create
+      description: Runs side by side, computed on a worker.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/comparisons/{id}/report.{report_type}:
+    get:
+      operationId: comparisons_report._retrieve
+      description: The report, as one HTML file that opens offline, as PDF or as a
+        workbook. A PDF is answered with 503 if the server has no Chrome, Chromium
+        or Edge to print it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: report_type
+        schema:
+          type: string
+          enum:
+          - html
+          - pdf
+          - xlsx
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            '*/*':
+              schema:
+                type: string
+                format: binary
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/comparisons/{id}/results/:
+    get:
+      operationId: comparisons_results_retrieve
+      description: All that the comparison's page shows. Each list of `values` follows
+        `cases`, the reference first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - comparisons
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: {}
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
   /api/v1/computations/:
     get:
       operationId: computations_list
@@ -527,8 +776,9 @@ paths:
   /api/v1/computations/{id}/save/:
     post:
       operationId: computations_save_create
-      description: Make its outputs new versions of the study's datasets. Refused
-        if the data have changed since.
+      description: |-
+        Make its outputs new versions of the study's datasets. Refused if the data have changed since,
+        or if it has objections that are not accepted.
       parameters:
       - in: path
         name: id
@@ -559,6 +809,44 @@ paths:
                 $ref: '#/components/schemas/Refusal'
           description: ''
         '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/computations/{id}/side-by-side/:
+    get:
+      operationId: computations_side_by_side_retrieve
+      description: This estimation's coefficients and fit, beside those of others.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: other
+        schema:
+          type: array
+          items:
+            type: integer
+            maximum: 9223372036854775807
+            minimum: 1
+            format: int64
+        description: Estimations of the same study.
+      tags:
+      - computations
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SideBySide'
+          description: ''
+        '400':
           content:
             application/json:
               schema:
@@ -903,10 +1191,23 @@ paths:
           - product_goods
           - regional_output
           - trade_margins
+          - consignment_logit
+          - consignment_modes
+          - consignments
+          - sea_shares
           - shipments
           - country_pairs
           - place_constants
           - covariance
+          - regional_balances
+          - regional_inputs
+          - trade_survey
+          - trade_logit
+          - freight_types
+          - partial_share_generation
+          - partial_share_distribution
+          - partial_share_modes
+          - partial_share_services
           - targets
           type: string
           minLength: 1
@@ -945,10 +1246,23 @@ paths:
           * `product_goods` - product_goods
           * `regional_output` - regional_output
           * `trade_margins` - trade_margins
+          * `consignment_logit` - consignment_logit
+          * `consignment_modes` - consignment_modes
+          * `consignments` - consignments
+          * `sea_shares` - sea_shares
           * `shipments` - shipments
           * `country_pairs` - country_pairs
           * `place_constants` - place_constants
           * `covariance` - covariance
+          * `regional_balances` - regional_balances
+          * `regional_inputs` - regional_inputs
+          * `trade_survey` - trade_survey
+          * `trade_logit` - trade_logit
+          * `freight_types` - freight_types
+          * `partial_share_generation` - partial_share_generation
+          * `partial_share_distribution` - partial_share_distribution
+          * `partial_share_modes` - partial_share_modes
+          * `partial_share_services` - partial_share_services
           * `targets` - targets
       - name: page
         required: false
@@ -1570,8 +1884,8 @@ paths:
   /api/v1/runs/{id}/{results}.csv:
     get:
       operationId: runs_.csv_retrieve
-      description: 'Base beside scenario: totals or impacts, and on a network link-flows,
-        terminal-flows or crossings.'
+      description: 'Base beside scenario: headlines, totals, impacts, zone-results,
+        or a table of the network or a model.'
       parameters:
       - in: path
         name: id
@@ -1582,7 +1896,7 @@ paths:
         name: results
         schema:
           type: string
-          pattern: ^totals|impacts|zone-results|link-flows|terminal-flows|crossings$
+          pattern: ^headlines|totals|bands|impacts|zone-results|link-flows|terminal-flows|crossings|consolidation-legs|consolidation-centres|consolidation-trunks|consolidation-chains|regional-output|hauls|trade-potential|trade-elasticities$
         required: true
       tags:
       - runs
@@ -1725,6 +2039,67 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/CellPage'
+          description: ''
+        '409':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
+          description: ''
+  /api/v1/runs/{id}/chains/:
+    get:
+      operationId: runs_chains_list
+      description: The leading chains of the flows that use a centre; or of any one
+        flow, given both of its ends.
+      parameters:
+      - in: query
+        name: destination
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 100
+        description: A zone's code.
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: origin
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 100
+        description: A zone's code.
+      - name: page
+        required: false
+        in: query
+        description: A page number within the paginated result set.
+        schema:
+          type: integer
+      - name: page_size
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      tags:
+      - runs
+      security:
+      - tokenAuth: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedFlowChainList'
+          description: ''
+        '400':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Refusal'
           description: ''
         '409':
           content:
@@ -3879,6 +4254,8 @@ components:
             close_link: '#/components/schemas/CloseLink'
             close_terminal: '#/components/schemas/CloseTerminal'
             closure: '#/components/schemas/Closure'
+            exports: '#/components/schemas/Exports'
+            final_demand: '#/components/schemas/FinalDemand'
             fuel_price: '#/components/schemas/FuelPrice'
             indicator: '#/components/schemas/IndicatorChange'
             membership: '#/components/schemas/MembershipChange'
@@ -3907,6 +4284,8 @@ components:
         - $ref: '#/components/schemas/NewService'
         - $ref: '#/components/schemas/Closure'
         - $ref: '#/components/schemas/IndicatorChange'
+        - $ref: '#/components/schemas/FinalDemand'
+        - $ref: '#/components/schemas/Exports'
         - $ref: '#/components/schemas/MembershipChange'
         - $ref: '#/components/schemas/RelationChange'
         - $ref: '#/components/schemas/Tariff'
@@ -3926,6 +4305,8 @@ components:
             close_link: '#/components/schemas/CloseLink'
             close_terminal: '#/components/schemas/CloseTerminal'
             closure: '#/components/schemas/Closure'
+            exports: '#/components/schemas/Exports'
+            final_demand: '#/components/schemas/FinalDemand'
             fuel_price: '#/components/schemas/FuelPrice'
             indicator: '#/components/schemas/IndicatorChange'
             membership: '#/components/schemas/MembershipChange'
@@ -3954,12 +4335,20 @@ components:
         - $ref: '#/components/schemas/NewService'
         - $ref: '#/components/schemas/Closure'
         - $ref: '#/components/schemas/IndicatorChange'
+        - $ref: '#/components/schemas/FinalDemand'
+        - $ref: '#/components/schemas/Exports'
         - $ref: '#/components/schemas/MembershipChange'
         - $ref: '#/components/schemas/RelationChange'
         - $ref: '#/components/schemas/Tariff'
         - $ref: '#/components/schemas/BorderCost'
       title: Changes
       type: array
+    ChoiceModelEnum:
+      enum:
+      - logit
+      - partial_share
+      - consignment
+      type: string
     CloseLink:
       additionalProperties: false
       description: Close a pass, a line or a canal.
@@ -4157,6 +4546,66 @@ components:
       - key
       - source
       - title
+    Comparison:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        study:
+          type: integer
+        name:
+          type: string
+          maxLength: 200
+        runs:
+          description: Their ids, the reference first if it is a run.
+        reference:
+          type:
+          - integer
+          - 'null'
+          maximum: 9223372036854775807
+          minimum: 0
+          format: int64
+          description: The id of a run; null for the runs' base.
+        status:
+          $ref: '#/components/schemas/JobStatusEnum'
+        progress:
+          type: number
+          format: double
+          description: From 0 to 1.
+        step:
+          type: string
+          description: What is being done.
+        error:
+          type:
+          - string
+          - 'null'
+          readOnly: true
+          description: Why it failed; otherwise null.
+        headline:
+          type: string
+        warnings: {}
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        finished_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+      required:
+      - created_at
+      - error
+      - id
+      - name
+      - runs
+      - study
     Computation:
       type: object
       properties:
@@ -4188,6 +4637,8 @@ components:
           type: string
           description: The answer, in a sentence.
         warnings: {}
+        objections:
+          description: Reasons not to save it, which must be accepted first.
         report:
           oneOf:
           - {}
@@ -4228,6 +4679,420 @@ components:
       - options
       - outputs
       - study
+    Consolidation:
+      additionalProperties: false
+      description: |-
+        Road freight may pass through centres, between which fuller trucks cost less. Every default is assumed.
+
+        A key that is left out comes from the parent scenario, then from the study.
+      properties:
+        centres:
+          default: []
+          description: The zones with one.
+          items:
+            maxLength: 100
+            minLength: 1
+            type: string
+          maxItems: 100
+          title: Centres
+          type: array
+          x-choices: zones
+        handling_cost_per_t:
+          default: 5.0
+          description: Paid at each centre entered.
+          maximum: 1000000000000000.0
+          minimum: 0
+          title: Handling cost per tonne
+          type: number
+        load_factor:
+          default: 0.7
+          description: V0, above 0 and at most 1. Trunk links rise from it.
+          exclusiveMinimum: 0
+          maximum: 1
+          title: Load factor without consolidation
+          type: number
+        alpha:
+          default: 0.5
+          description: 'Alpha: how fast trucks fill once a link''s volume passes its
+            own trade.'
+          maximum: 1000
+          minimum: 0
+          title: Speed of filling
+          type: number
+        max_centres:
+          default: 3
+          maximum: 4
+          minimum: 1
+          title: Most centres on a chain
+          type: integer
+        equilibrium:
+          allOf:
+          - $ref: '#/components/schemas/EquilibriumEnum'
+          default: system
+          title: Equilibrium
+          x-labels:
+            system: 'system: the total cost counts'
+            user: 'user: each flow''s own cost'
+        anneal:
+          default: false
+          title: Anneal to one cheapest solution, in place of an average
+          type: boolean
+        common_start:
+          default: false
+          description: With many centres, the sampler's chains settle on different
+            trunk links and never agree. This restarts them all from the cheapest,
+            and widens the errors to cover the others.
+          title: Sample around the cheapest arrangement found
+          type: boolean
+        commodities:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: Those that share trucks. By default general cargo, or all if
+            the study has none.
+          title: Commodities
+          x-choices: commodities
+        zones:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: Others go direct.
+          title: Only flows within
+          x-choices: places
+        handling_costs:
+          additionalProperties:
+            maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          default: {}
+          maxProperties: 100
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          title: Handling cost at particular centres
+          type: object
+        handling_floor:
+          default: 1.0
+          description: As a share of its cost. 1 keeps it constant.
+          exclusiveMinimum: 0
+          maximum: 1
+          title: Handling at a very busy centre
+          type: number
+        handling_scale_t:
+          default: 1000000.0
+          description: At which handling has made 63% of its fall.
+          maximum: 1000000000000000.0
+          minimum: 1.0e-06
+          title: Throughput of a busy centre (t)
+          type: number
+        cost_per_tonne_km:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: With any of these three, they steer the choice of chain in
+            place of the study's road cost.
+          title: Link cost per tonne-km
+        cost_per_tonne_h:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          title: Link cost per tonne-hour
+        cost_per_leg_t:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          title: Link cost per tonne and leg
+        min_trade_t:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 1.0e-06
+            type: number
+          - type: 'null'
+          default: null
+          description: Trucks start to fill above it. By default the smallest flow.
+          title: Floor on a trunk link's own trade (t)
+        pricing:
+          allOf:
+          - $ref: '#/components/schemas/PricingEnum'
+          default: average
+          title: Pricing, in user equilibrium
+          x-labels:
+            average: 'average: all pay today''s price'
+            contract: 'contract: each keeps its agreed price'
+        parcels:
+          default: 1
+          description: 1 moves whole flows.
+          maximum: 1000
+          minimum: 1
+          title: Parcels in a flow
+          type: integer
+        feedback_rounds:
+          default: 0
+          description: Of the savings, into mode choice and trade.
+          maximum: 10
+          minimum: 0
+          title: Rounds of feedback
+          type: integer
+        temperature:
+          anyOf:
+          - maximum: 1000000.0
+            minimum: 1.0e-15
+            type: number
+          - type: 'null'
+          default: null
+          description: 1 / mu. By default chosen from the size of the study.
+          title: Temperature
+        markov_chains:
+          default: 4
+          maximum: 16
+          minimum: 2
+          title: Chains of the sampler
+          type: integer
+        max_million_moves:
+          default: 400.0
+          description: Of all chains together.
+          exclusiveMinimum: 0
+          maximum: 100000
+          title: Budget, in millions of moves
+          type: number
+        seed:
+          default: 1
+          exclusiveMaximum: 9223372036854775808
+          minimum: 0
+          title: Seed
+          type: integer
+      title: Consolidation
+      type: object
+    ConsolidationRequest:
+      additionalProperties: false
+      description: |-
+        Road freight may pass through centres, between which fuller trucks cost less. Every default is assumed.
+
+        A key that is left out comes from the parent scenario, then from the study.
+      properties:
+        centres:
+          default: []
+          description: The zones with one.
+          items:
+            maxLength: 100
+            minLength: 1
+            type: string
+          maxItems: 100
+          title: Centres
+          type: array
+          x-choices: zones
+        handling_cost_per_t:
+          default: 5.0
+          description: Paid at each centre entered.
+          maximum: 1000000000000000.0
+          minimum: 0
+          title: Handling cost per tonne
+          type: number
+        load_factor:
+          default: 0.7
+          description: V0, above 0 and at most 1. Trunk links rise from it.
+          exclusiveMinimum: 0
+          maximum: 1
+          title: Load factor without consolidation
+          type: number
+        alpha:
+          default: 0.5
+          description: 'Alpha: how fast trucks fill once a link''s volume passes its
+            own trade.'
+          maximum: 1000
+          minimum: 0
+          title: Speed of filling
+          type: number
+        max_centres:
+          default: 3
+          maximum: 4
+          minimum: 1
+          title: Most centres on a chain
+          type: integer
+        equilibrium:
+          allOf:
+          - $ref: '#/components/schemas/EquilibriumEnum'
+          default: system
+          title: Equilibrium
+          x-labels:
+            system: 'system: the total cost counts'
+            user: 'user: each flow''s own cost'
+        anneal:
+          default: false
+          title: Anneal to one cheapest solution, in place of an average
+          type: boolean
+        common_start:
+          default: false
+          description: With many centres, the sampler's chains settle on different
+            trunk links and never agree. This restarts them all from the cheapest,
+            and widens the errors to cover the others.
+          title: Sample around the cheapest arrangement found
+          type: boolean
+        commodities:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: Those that share trucks. By default general cargo, or all if
+            the study has none.
+          title: Commodities
+          x-choices: commodities
+        zones:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: Others go direct.
+          title: Only flows within
+          x-choices: places
+        handling_costs:
+          additionalProperties:
+            maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          default: {}
+          maxProperties: 100
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          title: Handling cost at particular centres
+          type: object
+        handling_floor:
+          default: 1.0
+          description: As a share of its cost. 1 keeps it constant.
+          exclusiveMinimum: 0
+          maximum: 1
+          title: Handling at a very busy centre
+          type: number
+        handling_scale_t:
+          default: 1000000.0
+          description: At which handling has made 63% of its fall.
+          maximum: 1000000000000000.0
+          minimum: 1.0e-06
+          title: Throughput of a busy centre (t)
+          type: number
+        cost_per_tonne_km:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: With any of these three, they steer the choice of chain in
+            place of the study's road cost.
+          title: Link cost per tonne-km
+        cost_per_tonne_h:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          title: Link cost per tonne-hour
+        cost_per_leg_t:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          title: Link cost per tonne and leg
+        min_trade_t:
+          anyOf:
+          - maximum: 1000000000000000.0
+            minimum: 1.0e-06
+            type: number
+          - type: 'null'
+          default: null
+          description: Trucks start to fill above it. By default the smallest flow.
+          title: Floor on a trunk link's own trade (t)
+        pricing:
+          allOf:
+          - $ref: '#/components/schemas/PricingEnum'
+          default: average
+          title: Pricing, in user equilibrium
+          x-labels:
+            average: 'average: all pay today''s price'
+            contract: 'contract: each keeps its agreed price'
+        parcels:
+          default: 1
+          description: 1 moves whole flows.
+          maximum: 1000
+          minimum: 1
+          title: Parcels in a flow
+          type: integer
+        feedback_rounds:
+          default: 0
+          description: Of the savings, into mode choice and trade.
+          maximum: 10
+          minimum: 0
+          title: Rounds of feedback
+          type: integer
+        temperature:
+          anyOf:
+          - maximum: 1000000.0
+            minimum: 1.0e-15
+            type: number
+          - type: 'null'
+          default: null
+          description: 1 / mu. By default chosen from the size of the study.
+          title: Temperature
+        markov_chains:
+          default: 4
+          maximum: 16
+          minimum: 2
+          title: Chains of the sampler
+          type: integer
+        max_million_moves:
+          default: 400.0
+          description: Of all chains together.
+          exclusiveMinimum: 0
+          maximum: 100000
+          title: Budget, in millions of moves
+          type: number
+        seed:
+          default: 1
+          exclusiveMaximum: 9223372036854775808
+          minimum: 0
+          title: Seed
+          type: integer
+      title: Consolidation
+      type: object
     CopyRequest:
       type: object
       properties:
@@ -4515,6 +5380,68 @@ components:
       - driver
       - measure
       - through
+    EquilibriumEnum:
+      enum:
+      - system
+      - user
+      type: string
+    Exports:
+      additionalProperties: false
+      description: A region sells more or less abroad, as with a new factory or a
+        closure.
+      properties:
+        percent:
+          anyOf:
+          - maximum: 10000.0
+            minimum: -100
+            type: number
+          - type: 'null'
+          default: null
+          description: Negative for a fall.
+          title: Change (%)
+        amount:
+          anyOf:
+          - maximum: 1.0e+18
+            minimum: -1.0e+18
+            type: number
+          - type: 'null'
+          default: null
+          description: In all. Shared among the places and sectors as their demand
+            is, or equally if they have none.
+          title: Or an amount of money a year
+        zones:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          title: Where
+          x-choices: places
+        sectors:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          title: Sectors
+          x-choices: sectors
+        kind:
+          const: exports
+          default: exports
+          title: Kind
+          type: string
+      title: Exports
+      type: object
     Fault:
       properties:
         file:
@@ -4542,6 +5469,96 @@ components:
       - cause
       title: Fault
       type: object
+    FinalDemand:
+      additionalProperties: false
+      description: Households, government or investors buy more or less, from wherever
+        they buy now.
+      properties:
+        percent:
+          anyOf:
+          - maximum: 10000.0
+            minimum: -100
+            type: number
+          - type: 'null'
+          default: null
+          description: Negative for a fall.
+          title: Change (%)
+        amount:
+          anyOf:
+          - maximum: 1.0e+18
+            minimum: -1.0e+18
+            type: number
+          - type: 'null'
+          default: null
+          description: In all. Shared among the places and sectors as their demand
+            is, or equally if they have none.
+          title: Or an amount of money a year
+        zones:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          title: Where
+          x-choices: places
+        sectors:
+          anyOf:
+          - items:
+              maxLength: 100
+              minLength: 1
+              type: string
+            maxItems: 20000
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          title: Sectors
+          x-choices: sectors
+        kind:
+          const: final_demand
+          default: final_demand
+          title: Kind
+          type: string
+      title: FinalDemand
+      type: object
+    FlowChain:
+      type: object
+      properties:
+        origin:
+          type: string
+        destination:
+          type: string
+        centres:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: In order; empty if direct, null for all other chains.
+        share:
+          type: number
+          format: double
+        share_error:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: A standard error.
+        tonnes:
+          type: number
+          format: double
+      required:
+      - centres
+      - destination
+      - origin
+      - share
+      - share_error
+      - tonnes
     FuelPrice:
       additionalProperties: false
       description: Make fuel and traction power dearer or cheaper.
@@ -5184,6 +6201,33 @@ components:
       required:
       - kind
       - study
+    NewComparisonRequest:
+      type: object
+      properties:
+        runs:
+          type: array
+          items:
+            type: integer
+            maximum: 9223372036854775807
+            minimum: 1
+            format: int64
+          description: Of one study.
+          maxItems: 100
+          minItems: 1
+        reference:
+          type:
+          - integer
+          - 'null'
+          maximum: 9223372036854775807
+          minimum: 1
+          format: int64
+          description: The run to compare with; by default, the base.
+        name:
+          type: string
+          default: ''
+          maxLength: 200
+      required:
+      - runs
     NewComputationRequest:
       type: object
       properties:
@@ -5433,10 +6477,10 @@ components:
             the vehicles table's, which is 14 t.
           title: Truck payload (t)
         choice_model:
-          const: logit
+          allOf:
+          - $ref: '#/components/schemas/ChoiceModelEnum'
           default: logit
           title: Choice model
-          type: string
         calibrate_constants:
           default: false
           description: Adjusts the constants of the choice table until the model gives
@@ -5491,6 +6535,17 @@ components:
             equilibrium: null
             markup: null
             trade_blocks: null
+            term: null
+            size_feedback: null
+            trade_correction: null
+            mrio_imports: null
+            mrio_exports: null
+        consolidation:
+          anyOf:
+          - $ref: '#/components/schemas/Consolidation'
+          - type: 'null'
+          default: null
+          title: Logistics centres in the base
       required:
       - name
       - base_year
@@ -5650,6 +6705,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/AnalysisInList'
+    PaginatedComparisonList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=4
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=2
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Comparison'
     PaginatedComputationList:
       type: object
       required:
@@ -5742,6 +6820,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Elasticity'
+    PaginatedFlowChainList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=4
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?page=2
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/FlowChain'
     PaginatedLinkQueryList:
       type: object
       required:
@@ -6002,7 +7103,10 @@ components:
       properties:
         choice_model:
           anyOf:
-          - const: logit
+          - enum:
+            - logit
+            - partial_share
+            - consignment
             type: string
           - type: 'null'
           default: null
@@ -6077,6 +7181,66 @@ components:
           x-labels:
             all_pairs: all pairs of zones
             home_country: around the home country
+        term:
+          anyOf:
+          - enum:
+            - short
+            - long
+            type: string
+          - type: 'null'
+          default: null
+          description: In the short term each region buys where it did. In the long
+            term, the default, it follows costs.
+          title: 'Input-output: term'
+        size_feedback:
+          anyOf:
+          - maximum: 1000
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: How far a region's sales may draw more in the long term. Assumed
+            0.5; from 1 it is unstable.
+          title: 'Input-output: limit on size feedback'
+        trade_correction:
+          anyOf:
+          - enum:
+            - full
+            - simple
+            type: string
+          - type: 'null'
+          default: null
+          description: Full, the default, makes them give the tables' output. Simple
+            only sets a region's own share.
+          title: 'Input-output: correction of trade coefficients'
+        mrio_imports:
+          anyOf:
+          - enum:
+            - endogenous
+            - fixed_disaggregated
+            - fixed_aggregated
+            type: string
+          - type: 'null'
+          default: null
+          description: By default they follow demand.
+          title: 'Input-output: imports'
+          x-labels:
+            endogenous: follow demand
+            fixed_aggregated: fixed, and sold with its output
+            fixed_disaggregated: fixed, and used in the region
+        mrio_exports:
+          anyOf:
+          - enum:
+            - own_output
+            - output_and_imports
+            type: string
+          - type: 'null'
+          default: null
+          description: By default a region makes what it exports.
+          title: 'Input-output: exports'
+          x-labels:
+            output_and_imports: from all sources
+            own_output: from own output
       title: Parameters
       type: object
     ParametersRequest:
@@ -6086,7 +7250,10 @@ components:
       properties:
         choice_model:
           anyOf:
-          - const: logit
+          - enum:
+            - logit
+            - partial_share
+            - consignment
             type: string
           - type: 'null'
           default: null
@@ -6161,6 +7328,66 @@ components:
           x-labels:
             all_pairs: all pairs of zones
             home_country: around the home country
+        term:
+          anyOf:
+          - enum:
+            - short
+            - long
+            type: string
+          - type: 'null'
+          default: null
+          description: In the short term each region buys where it did. In the long
+            term, the default, it follows costs.
+          title: 'Input-output: term'
+        size_feedback:
+          anyOf:
+          - maximum: 1000
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: How far a region's sales may draw more in the long term. Assumed
+            0.5; from 1 it is unstable.
+          title: 'Input-output: limit on size feedback'
+        trade_correction:
+          anyOf:
+          - enum:
+            - full
+            - simple
+            type: string
+          - type: 'null'
+          default: null
+          description: Full, the default, makes them give the tables' output. Simple
+            only sets a region's own share.
+          title: 'Input-output: correction of trade coefficients'
+        mrio_imports:
+          anyOf:
+          - enum:
+            - endogenous
+            - fixed_disaggregated
+            - fixed_aggregated
+            type: string
+          - type: 'null'
+          default: null
+          description: By default they follow demand.
+          title: 'Input-output: imports'
+          x-labels:
+            endogenous: follow demand
+            fixed_aggregated: fixed, and sold with its output
+            fixed_disaggregated: fixed, and used in the region
+        mrio_exports:
+          anyOf:
+          - enum:
+            - own_output
+            - output_and_imports
+            type: string
+          - type: 'null'
+          default: null
+          description: By default a region makes what it exports.
+          title: 'Input-output: exports'
+          x-labels:
+            output_and_imports: from all sources
+            own_output: from own output
       title: Parameters
       type: object
     PatchedScenarioRequest:
@@ -6199,6 +7426,10 @@ components:
           $ref: '#/components/schemas/ChangesRequest'
         parameters:
           $ref: '#/components/schemas/ParametersRequest'
+        consolidation:
+          oneOf:
+          - $ref: '#/components/schemas/ConsolidationRequest'
+          - type: 'null'
     PatchedUserRequest:
       type: object
       properties:
@@ -6254,7 +7485,10 @@ components:
             gravity, tolls, vehicles, memberships, structural_gravity, transport_statistics,
             price_indices, supply, use_basic, use_purchasers, input_output, employment,
             regional_accounts, trade_partners, product_goods, regional_output, trade_margins,
-            shipments, country_pairs, place_constants, covariance, targets, zone_correspondence,
+            consignment_logit, consignment_modes, consignments, sea_shares, shipments,
+            country_pairs, place_constants, covariance, regional_balances, regional_inputs,
+            trade_survey, trade_logit, freight_types, partial_share_generation, partial_share_distribution,
+            partial_share_modes, partial_share_services, targets, zone_correspondence,
             commodity_correspondence, shapes, network, zoning.'
           title: Kind
         name:
@@ -6439,7 +7673,10 @@ components:
             gravity, tolls, vehicles, memberships, structural_gravity, transport_statistics,
             price_indices, supply, use_basic, use_purchasers, input_output, employment,
             regional_accounts, trade_partners, product_goods, regional_output, trade_margins,
-            shipments, country_pairs, place_constants, covariance, targets, zone_correspondence,
+            consignment_logit, consignment_modes, consignments, sea_shares, shipments,
+            country_pairs, place_constants, covariance, regional_balances, regional_inputs,
+            trade_survey, trade_logit, freight_types, partial_share_generation, partial_share_distribution,
+            partial_share_modes, partial_share_services, targets, zone_correspondence,
             commodity_correspondence, shapes, network, zoning.'
           title: Kind
         name:
@@ -6670,6 +7907,11 @@ components:
           type: object
       title: Preview
       type: object
+    PricingEnum:
+      enum:
+      - average
+      - contract
+      type: string
     Problem:
       type: object
       properties:
@@ -7059,6 +8301,10 @@ components:
             type: string
             minLength: 1
           description: Datasets that would no longer fit, to remove as well.
+        accept_objections:
+          type: boolean
+          default: false
+          description: Save in spite of its objections.
     Scenario:
       type: object
       description: What the API takes beside the fields of a scenario file.
@@ -7097,6 +8343,10 @@ components:
           $ref: '#/components/schemas/Changes'
         parameters:
           $ref: '#/components/schemas/Parameters'
+        consolidation:
+          oneOf:
+          - $ref: '#/components/schemas/Consolidation'
+          - type: 'null'
         created_at:
           type: string
           format: date-time
@@ -7146,6 +8396,10 @@ components:
           $ref: '#/components/schemas/ChangesRequest'
         parameters:
           $ref: '#/components/schemas/ParametersRequest'
+        consolidation:
+          oneOf:
+          - $ref: '#/components/schemas/ConsolidationRequest'
+          - type: 'null'
       required:
       - study
     ServiceChange:
@@ -7281,6 +8535,24 @@ components:
           title: Coordinate system
       title: ShapeOptions
       type: object
+    SideBySide:
+      type: object
+      properties:
+        computations:
+          type: array
+          items:
+            type: object
+            additionalProperties: {}
+          description: Each one's specification and fit.
+        models:
+          type: array
+          items:
+            type: object
+            additionalProperties: {}
+          description: By commodity, a cell for each of those.
+      required:
+      - computations
+      - models
     Stored:
       type: object
       properties:
@@ -7616,11 +8888,15 @@ components:
       enum:
       - pivot_gravity
       - structural_gravity
+      - partial_share
+      - mrio
       - fixed
       type: string
       description: |-
         * `pivot_gravity` - pivot_gravity
         * `structural_gravity` - structural_gravity
+        * `partial_share` - partial_share
+        * `mrio` - mrio
         * `fixed` - fixed
     Upload:
       type: object

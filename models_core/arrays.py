@@ -13,3 +13,8 @@ Bools = NDArray[np.bool_]
 def to_json(values: Floats) -> Any:
     """Nested lists, with None for NaN."""
     return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
+def sums_by(groups: Ints, amounts: Floats, count: int = 0) -> Floats:
+    """The sum of the `amounts` in each of at least `count` groups."""
+    return np.bincount(groups, amounts, count).astype(np.float64, copy=False)

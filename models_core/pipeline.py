@@ -23,7 +23,7 @@ from models_core.scenario import Scenario
 from models_core.study import Study
 from models_core.supply.protocol import Cargo, Supply
 from models_core.supply.table import TableSupply
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 ForecasterFor = Callable[[Conditions, Progress], Forecaster]
 

@@ -14,7 +14,7 @@ from models_core.logistics.pool import misfits
 from models_core.parameters import Parameters, Settings
 from models_core.schema import Schema, Text
 from models_core.study import Study
-from models_core.trade import DEFAULT_TRADE_MODEL, TRADE_MODELS
+from models_core.trade.models import DEFAULT_TRADE_MODEL, TRADE_MODELS
 
 MAX_CHANGES = 1000
 MAX_GENERATIONS = 20

@@ -19,7 +19,7 @@ from dss.zoning.models import Study
 from dss.zoning.services import create_study, lock
 from models_core.errors import InputError, Problem, listing
 from models_core.monitor import no_progress
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from scenarios.bases import base_for
 from scenarios.editing import create_scenario
 from scenarios.models import Scenario

@@ -27,7 +27,7 @@ from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.schema import Code, Codes, Number, Schema
 from models_core.study import Study
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 MAX_ROWS = 500_000
 SIDES = {"both": "up and down", "up": "up only", "down": "down only"}

@@ -18,7 +18,7 @@ from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.schema import Code, Codes, Schema
 from models_core.study import Study
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 FIXED = "fixed"
 NOT_BY_FLOW = ("transport_cost", "shipper_benefit", "stranded_tonnes")

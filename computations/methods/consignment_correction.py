@@ -160,14 +160,13 @@ def _by_target(model: ConsignmentLogit, supply: Supply, datasets: Datasets) -> t
         service = base_service(study, supply, commodity, flows)
         at = np.flatnonzero(model.covers(service))
         service = service.at(at)
+        time_h, cost_per_t = model.by_land(service, service)
         tonnes = flows.values[0, 0, at] * (1 - model.given(commodity, service).sum(axis=0))
         counted = [
             target.parts[commodity] * target.counted(flows.pairs[at], service.distance_km) for _, target in chosen
         ]
         markets.append(
-            Market(
-                model.segments[commodity], *model.by_land(service, service), np.array(counted)[:, model.chains] * tonnes
-            )
+            Market(model.segments[commodity], time_h, cost_per_t, np.array(counted)[:, model.chains] * tonnes)
         )
     return (
         [f"{row['topic']}: {row['name']}" for row, _ in chosen],

@@ -13,7 +13,7 @@ from models_core.pipeline import forecaster_of
 from models_core.results import Base
 from models_core.scenario import Scenario
 from models_core.study import Study
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 
 AROUND_HOME = ("domestic", "import", "export", "foreign")
 WITHOUT_HOME = ("domestic", "international")

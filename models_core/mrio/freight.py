@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models_core import mode_split
-from models_core.arrays import Bools, Floats, Ints
+from models_core.arrays import Bools, Floats, Ints, sums_by
 from models_core.choice.protocol import ChoiceModel
 from models_core.economy.freight import Goods, goods_from
 from models_core.economy.national import ratio, shares_of
 from models_core.errors import InputError
 from models_core.matrix import Block
+from models_core.mode_split import base_service
 from models_core.mrio.leontief import Economy
 from models_core.mrio.regions import ABROAD
 from models_core.mrio.tables import RegionalTables
@@ -67,7 +67,7 @@ class Freight:
         """(origins, destinations): `amounts` on each flow, summed."""
         count, home = len(self.tables.regions), ends.at_home
         cells = ends.origins[home] * count + ends.destinations[home]
-        return np.bincount(cells, amounts[home], count * count).reshape(count, count)
+        return sums_by(cells, amounts[home], count * count).reshape(count, count)
 
     def survey(self) -> Floats:
         """The trade survey where it has the sector; or else the flows of its commodities, or of all goods."""
@@ -95,7 +95,7 @@ class Freight:
             if self.goods.home_t[commodity].any() and home.any():
                 flows = Block(ends.flows.pairs[home], ends.flows.values[..., home])
                 service, money = (
-                    mode_split.base_service(self.study, supply, commodity, flows),
+                    base_service(self.study, supply, commodity, flows),
                     choice.money_per_utility(commodity),
                 )
                 self._require_a_price(commodity, np.isfinite(money).any())
@@ -109,7 +109,7 @@ class Freight:
             np.fill_diagonal(found, np.where(np.diag(known), np.diag(found), found.min(axis=0)))
             per_t.append(found)
             seen.append(known)
-        is_freight = self.goods.home_t.any(axis=0)[:, None, None]
+        is_freight = (self.goods.home_t.sum(axis=0) > 0)[:, None, None]
         return self._by_sector(per_t), np.array(seen)[self.goods.home_t.argmax(axis=0)] & is_freight
 
     def disutility_change(self, accessibility: Callable[[int], Accessibility]) -> Floats:
@@ -137,7 +137,7 @@ class Freight:
         """New over base on each flow; and the tonnes of new trade that find no base flow to carry them."""
         ends, goods, count = self.ends(commodity), self.goods, len(self.tables.regions)
         home, out, into = ends.at_home, ends.exported, ends.imported
-        measures, lost = [], 0.0
+        measures, lost = list[Floats](), 0.0
         for made, sold, bought in (
             (goods.home_t, goods.export_t, goods.import_t),
             (goods.shares, goods.shares, goods.import_shares),
@@ -148,23 +148,23 @@ class Freight:
             imports = [each.imports @ bought[commodity] for each in (base, new)]
             # A flow that the tables do not know follows all that its destination buys.
             unknown = np.broadcast_to(ratio(flows[1].sum(axis=0), flows[0].sum(axis=0), 1), flows[0].shape)
-            growth[home] = np.where(flows[0] > 0, ratio(*flows[::-1]), unknown)[
+            growth[home] = np.where(flows[0] > 0, ratio(flows[1], flows[0]), unknown)[
                 ends.origins[home], ends.destinations[home]
             ]
-            growth[into] = ratio(*imports[::-1], 1)[ends.destinations[into]]
+            growth[into] = ratio(imports[1], imports[0], 1)[ends.destinations[into]]
             partners = partner_growth[ends.flows.pairs[out] % len(partner_growth)]
-            by_region = ratio(*exports[::-1], 1) / self._partners_mean(ends, partner_growth)
+            by_region = ratio(exports[1], exports[0], 1) / self._partners_mean(ends, partner_growth)
             growth[out] = by_region[ends.origins[out]] * partners
             if not measures:
                 carried = (
                     self.between_regions(ends, ends.tonnes),
-                    np.bincount(ends.origins[out], ends.tonnes[out], count),
-                    np.bincount(ends.destinations[into], ends.tonnes[into], count),
+                    sums_by(ends.origins[out], ends.tonnes[out], count),
+                    sums_by(ends.destinations[into], ends.tonnes[into], count),
                 )
                 for (old, now), tonnes in zip((flows, exports, imports), carried, strict=True):
                     lost += float(np.maximum(now - old, 0)[(old <= 0) | (tonnes == 0)].sum())
             measures.append(np.maximum(growth, 0))
-        return Growth(*measures[:2]), lost
+        return Growth(measures[0], measures[1] if measures[1:] else None), lost
 
     def _all_ends(self) -> list[Ends]:
         return [self.ends(commodity) for commodity in range(len(self.study.commodities))]
@@ -172,7 +172,7 @@ class Freight:
     def _partners_mean(self, ends: Ends, partner_growth: Floats) -> Floats:
         out, count = ends.exported, len(self.tables.regions)
         weights, growth = ends.tonnes[out], partner_growth[ends.flows.pairs[out] % len(partner_growth)]
-        rise, total = (np.bincount(ends.origins[out], weights * each, count) for each in (growth - 1, 1))
+        rise, total = (sums_by(ends.origins[out], weights * each, count) for each in (growth - 1, 1))
         return 1 + ratio(rise, total)
 
     def _by_sector(self, per_t: list[Floats]) -> Floats:

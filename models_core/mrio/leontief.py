@@ -146,7 +146,7 @@ def solve_linear(
     first = None if start is None else (start / scale).ravel()
     found, _ = gmres(operator, right, first, rtol=TOLERANCE, restart=80, maxiter=10)
     residual = np.abs(apply(found) - right)
-    if not residual.max() <= 1e3 * TOLERANCE * max(np.linalg.norm(right), 1e-300):
+    if not residual.max() <= 1e3 * TOLERANCE * float(np.linalg.norm(right)):
         raise ConvergenceError(
             f"the input-output equations have no solution that can be found: sector "
             f"{tables.cell_name(int(np.nan_to_num(residual, nan=np.inf).argmax()))} is furthest from balance"

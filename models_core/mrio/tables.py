@@ -64,9 +64,10 @@ def regional_tables(balances: pd.DataFrame, inputs: pd.DataFrame) -> RegionalTab
         regions,
         sectors,
         intermediate,
-        *(columns[name] for name in BALANCE_COLUMNS),
         value_added=columns.get("value_added", left - other),
         employment=columns.get("employment"),
+        gaps=(),
+        **{name: columns[name] for name in BALANCE_COLUMNS},
     )
     _refuse_unproductive(tables)
     spent = intermediate.sum(axis=1) + tables.value_added + other

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from models_core import mode_split
 from models_core.arrays import Floats, to_json
 from models_core.choice.protocol import ChoiceModel
+from models_core.mode_split import base_service
 from models_core.partial_share.border import Border
 from models_core.partial_share.coefficients import DIRECTIONS, SERVICES, Coefficients, Segment
 from models_core.partial_share.equations import Attributes, gdp_elasticity, potential_t
@@ -65,7 +65,7 @@ def cost_elasticities(
         for direction in DIRECTIONS:
             if not len((flows := border.flows(direction, block)).pairs):
                 continue
-            before, tonnes = mode_split.base_service(study, supply, commodity, flows), flows.values[0].sum(axis=0)
+            before, tonnes = base_service(study, supply, commodity, flows), flows.values[0].sum(axis=0)
             observed = flows.values[0] / tonnes if study.flows.modes else None
             for row, service in enumerate(SERVICES):
                 if not before.available[chains := services == service].any():

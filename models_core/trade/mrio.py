@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from models_core import mode_split
 from models_core.analysis.bands import BAND_NAMES, band_of
-from models_core.arrays import Bools, Floats
+from models_core.arrays import Bools, Floats, sums_by
 from models_core.conditions import DEMAND_KINDS
 from models_core.economy.national import ratio
 from models_core.errors import ConvergenceError, InputError, listing
+from models_core.mode_split import reference_km
 from models_core.mrio.base_year import BaseYear, base_year, betas_of, lacking_tables
 from models_core.mrio.elastic import ElasticTrade, Equilibrium, limit_feedback
 from models_core.mrio.estimation import estimate_trade_logit
@@ -58,7 +58,7 @@ class MultiRegionalInputOutput:
         growths, lost = zip(
             *(freight.growth(at, base.economy, new, gdp) for at in range(len(study.commodities))), strict=True
         )
-        found = economy_findings(base, new, long and long.price_changes)
+        found = economy_findings(base, new, long.price_changes if long else None)
         found["summary"] |= {"term": parameters.term, **checks}
         found["residuals"] = list(long.residuals) if long else []
         found["hauls"] = _hauls(
@@ -77,8 +77,8 @@ def _demand(inputs: TradeInputs, freight: Freight) -> Demand:
     if "gdp" in conditions.growth:
         regions, gdp = inputs.study.regional_economy.region_of_zone, conditions.growth["gdp"]
         sizes, home = np.nan_to_num(inputs.study.indicators.get("gdp", np.ones(len(gdp)))), regions != ABROAD
-        sizes = np.where(np.bincount(regions[home], sizes[home])[regions] > 0, sizes, 1)
-        rise = ratio(np.bincount(regions[home], (sizes * (gdp - 1))[home]), np.bincount(regions[home], sizes[home]))
+        sizes = np.where(sums_by(regions[home], sizes[home])[regions] > 0, sizes, 1)
+        rise = ratio(sums_by(regions[home], (sizes * (gdp - 1))[home]), sums_by(regions[home], sizes[home]))
         final, exports = final * (1 + rise[:, None]), exports * freight.export_growth(gdp)
     return Demand(
         *(conditions.demand_for(kind, base) for kind, base in zip(DEMAND_KINDS, (final, exports), strict=True))
@@ -168,10 +168,10 @@ def _hauls(inputs: TradeInputs, freight: Freight, cases: dict[str, Economy]) -> 
     for commodity in range(len(inputs.study.commodities)):
         ends = freight.ends(commodity)
         service = Service(inputs.base_supply.levels(commodity, ends.flows.pairs[ends.at_home]))
-        km, served = mode_split.reference_km(inputs.study, service, service), service.available.any(axis=0)
+        km, served = reference_km(inputs.study, service, service), service.available.any(axis=0)
         for case, economy in cases.items():
             moved = (ends.tonnes * freight.growth(commodity, base, economy, gdp)[0].tonnes)[ends.at_home] * served
-            tonnes[case] += np.bincount(band_of(km), moved, len(BAND_NAMES))
+            tonnes[case] += sums_by(band_of(km), moved, len(BAND_NAMES))
             tonne_km[case] += float(moved @ km)
     return {
         case: {"tonnes": bands.tolist(), "mean_km": tonne_km[case] / float(bands.sum()) if bands.any() else None}

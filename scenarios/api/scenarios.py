@@ -18,7 +18,7 @@ from models_core.changes import Change
 from models_core.errors import InputError
 from models_core.logistics.options import Consolidation
 from models_core.parameters import Parameters
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from scenarios.editing import copy_scenario, create_scenario, delete_scenario, update_scenario
 from scenarios.models import Scenario
 

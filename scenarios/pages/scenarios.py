@@ -17,7 +17,7 @@ from dss.zoning.models import Role, Study
 from models_core.changes import CHANGE_KINDS
 from models_core.errors import InputError
 from models_core.parameters import Parameters
-from models_core.trade import DEFAULT_TRADE_MODEL, TRADE_MODELS
+from models_core.trade.models import DEFAULT_TRADE_MODEL, TRADE_MODELS
 from scenarios.editing import copy_scenario, create_scenario, delete_scenario, update_scenario
 from scenarios.models import Scenario
 from scenarios.studies import trade_models_for

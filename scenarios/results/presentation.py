@@ -19,7 +19,7 @@ from models_core.parameters import DEFAULT_PARAMETERS, MODEL_OF_PARAMETER, Param
 from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from scenarios.results.bands import BandChange
 from scenarios.results.economy import EconomyChange
 from scenarios.results.headlines import headline_figures, with_difference

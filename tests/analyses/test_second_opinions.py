@@ -1,7 +1,7 @@
 import pytest
 
 from models_core.errors import InputError
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from tests.analyses.helpers import concluded, one_flow, ran, table
 from tests.studies import FILES, TOLL, write_study
 

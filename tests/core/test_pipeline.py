@@ -9,7 +9,7 @@ from models_core import mode_split
 from models_core.errors import InputError
 from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
-from models_core.trade import TRADE_MODELS
+from models_core.trade.models import TRADE_MODELS
 from tests.studies import FILES, FLOWS_WITHOUT_MODES, TOLL, cells, edited, write_study
 
 DEARER_ROAD = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 20}

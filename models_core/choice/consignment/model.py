@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from models_core import mode_split
 from models_core.arrays import Bools, Floats, Ints
 from models_core.choice.consignment.given import forced_loss, given_shares
 from models_core.choice.consignment.segments import Segment, sample_of, segments_of
@@ -26,6 +25,7 @@ from models_core.choice.pivot import Response, modelled_response, pivoted_respon
 from models_core.choice.protocol import BaseService, ChoiceModel
 from models_core.economy.national import shares_of
 from models_core.errors import InputError, listing, unknown
+from models_core.mode_split import reference_km
 from models_core.study import Study
 from models_core.supply.service import Service
 
@@ -143,10 +143,7 @@ class ConsignmentLogit:
         The distance is the base's. It shuts out no chain that is seen in use, nor the only way that a flow has.
         """
         levels = np.where(self.chains[:, None] == ABSENT, np.nan, service.values[1:, self.chains])
-        allowed = (
-            mode_split.reference_km(self.study, base, service)
-            >= self._alternatives["min_km"].fillna(0).to_numpy()[:, None]
-        )
+        allowed = reference_km(self.study, base, service) >= self._alternatives["min_km"].fillna(0).to_numpy()[:, None]
         if observed is not None:
             allowed |= observed[self.chains] > 0
         allowed |= ~(allowed & ~np.isnan(levels[0])).any(axis=0)
