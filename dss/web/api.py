@@ -83,6 +83,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         # These are raised before any throttle is asked.
         wait_s = api_allowance(context["request"]).spend()
         error = exceptions.Throttled(wait_s) if wait_s else error
+    if isinstance(error, RecursionError) and "decoding a JSON" in str(error):
+        error = InputError("the JSON is nested too deeply")
     if isinstance(error, serializers.ValidationError) and isinstance(error.detail, dict):
         error = InputError(*(Problem(f"{key}: {_flatten(faults)}") for key, faults in error.detail.items()))
     if isinstance(error, InputError):

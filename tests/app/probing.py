@@ -11,6 +11,9 @@ from tests.app.walking import flows_file
 # No count or year has so high a bound: it is that of id_field.
 ID_BOUND = 2**63 - 1
 SMALL_BOUND = 10**6
+# Sound values for required fields, so that a request gets as far as looking up its ids.
+SAMPLES = {"subject": "zone", "key": "country", "method": "scaling", "kind": "explain", "role": "viewer"}
+LINKS = {"/api/v1/correspondences/": [{"source": "a", "target": "b"}], "/api/v1/link-queries/": ["a"]}
 
 
 @dataclass(frozen=True)
@@ -31,18 +34,25 @@ class Slot:
     def is_id(self):
         return upper_bound(self.schema, 0) >= ID_BOUND and self.place[-1] not in ("version", "seed")
 
-    def send(self, client, address, value, beside, all_ids):
-        """`beside(name, schema)` gives the values of the required fields, and with `all_ids` of the optional ids."""
-        value = str(value) if self.schema["type"] == "string" else value
+    def send(self, client, address, value, id_for, all_ids=False):
+        """With sound values for the required fields, and with `all_ids` for the optional ids, from `id_for(name)`."""
+
+        def sound(name):
+            if name in ("links", "version", *SAMPLES):
+                return (SAMPLES | {"links": LINKS.get(self.path), "version": 1})[name]
+            kind = known[name].get("type")
+            return "a" if kind == "string" else [id_for(name)] if kind == "array" else id_for(name)
+
+        value = str(value) if self.schema["type"] == "string" and isinstance(value, int) else value
         for step in reversed(self.place):
             value = [value] if step == 0 else {step: value}
         if self.body is None:
             return getattr(client, self.method)(address, query_params=value)
         known, required = self.body["properties"], self.body.get("required", [])
         names = [name for name in known if name in required or (all_ids and upper_bound(known[name], 0) >= ID_BOUND)]
-        fields = {name: beside(name, known[name]) for name in names} | value
+        fields = {name: sound(name) for name in names} | value
         if not self.is_multipart:
-            return getattr(client, self.method)(address, fields)
+            return getattr(client, self.method)(address, json.dumps(fields), content_type="application/json")
         parts = {name: json.dumps(part) if isinstance(part, dict) else part for name, part in fields.items()}
         return getattr(client, self.method)(address, parts | {"file": flows_file()}, format="multipart")
 

@@ -32,9 +32,6 @@ from tests.studies import TOLL
 
 STRIDE = 10**5
 MODELS = [model for model in our_models() if model is not RateCount]
-# Sound values for required fields, so that a request gets as far as looking up its ids.
-SAMPLES = {"subject": "zone", "key": "country", "method": "scaling", "kind": "explain", "role": "viewer"}
-LINKS = {"/api/v1/correspondences/": [{"source": "a", "target": "b"}], "/api/v1/link-queries/": ["a"]}
 
 
 def next_ids_from(first):
@@ -110,11 +107,7 @@ def test_by_rest_anothers_id_is_answered_as_one_that_does_not_exist(world):
     assert {"POST /api/v1/scenarios/ parent", "POST /api/v1/uploads/ plan.zone_shapes.0"} <= set(map(str, slots))
 
     def answer(slot, value, others=world.mine):
-        def beside(name, schema):
-            usual = {"string": "a", "array": [others]}.get(str(schema.get("type")), others)
-            return LINKS[slot.path] if name == "links" else 1 if name == "version" else SAMPLES.get(name, usual)
-
-        send = partial(slot.send, api, addresses[slot.path], value, beside)
+        send = partial(slot.send, api, addresses[slot.path], value, lambda name: others)
         return [outcome(world, partial(send, all_ids), untouched) for all_ids in {False, slot.is_id}]
 
     for slot in slots:

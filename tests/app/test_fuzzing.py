@@ -19,12 +19,15 @@ from analyses.kinds import all_kinds
 from computations.methods import all_methods
 from dss.accounts.administration import change_user
 from dss.accounts.services import issue_token
+from tests.app.conftest import api_client
+from tests.app.probing import api_slots
 from tests.app.walking import Belongings
 from tests.scaling import scaling  # noqa: F401
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 5))
 SEED = int(os.environ.get("FUZZ_SEED", 1))
 IDS_IN_BODIES = {"study": "studies", "scenario": "scenarios", "run": "runs", "runs": "runs"}
+AWKWARD = ("\0", "\ud800", "\N{SUPERSCRIPT TWO}", 2**70, [[]])
 
 
 @pytest.fixture
@@ -89,3 +92,32 @@ def test_no_request_ends_in_a_server_error(run, owner, scaling, application, cap
         fuzz(operation)
     assert not errors, "\n".join(f"{label}: {' from '.join(found)}" for (label, _), found in errors.items())
     assert len(reached) > len(operations) / 2, "most requests were turned away at the door"
+
+
+def test_nor_does_a_value_that_chance_seldom_finds(run, owner, scaling):  # noqa: F811
+    belongings = Belongings(run, change_user(owner, is_staff=True), scaling)
+    api, addresses, slots, errors = api_client(owner), belongings.api_addresses(), list(api_slots()), []
+
+    def attempt(label, send, *arguments, **options):
+        with transaction.atomic():
+            try:
+                for close in send(*arguments, **options)._resource_closers:
+                    close()
+            except Exception as error:
+                errors.append(f"{label}: {error!r:.150}")
+            transaction.set_rollback(True)
+
+    def id_for(name):
+        return belongings.ids.get(IDS_IN_BODIES.get(name), 1)
+
+    for slot in slots:
+        is_json = slot.body is not None and not slot.is_multipart
+        for value in AWKWARD:
+            # Only JSON can carry half of a surrogate pair.
+            if is_json or value != "\ud800":
+                attempt(f"{slot} = {value!r}", slot.send, api, addresses[slot.path], value, id_for)
+    for method, path in {(slot.method, slot.path) for slot in slots if slot.body}:
+        for body in ("[]", "null", "{", "[" * 10**5):
+            send = getattr(api, method)
+            attempt(f"{method} {path} {body:.9}", send, addresses[path], body, content_type="application/json")
+    assert not errors, "\n".join(errors)
