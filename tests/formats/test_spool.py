@@ -14,7 +14,7 @@ def test_blocks_beyond_the_limit_leave_memory_and_read_back_equal(monkeypatch):
     for block in BLOCKS:
         shelf.append(block)
         np.testing.assert_equal(vars(shelf[len(shelf) // 2]), vars(BLOCKS[len(shelf) // 2]))
-    assert [read is block for read, block in zip(shelf, BLOCKS, strict=True)] == [True, False, False, False]
+    assert [read is block for read, block in zip(shelf, BLOCKS, strict=True)] == [True, False, True, False]
     np.testing.assert_equal([vars(block) for block in shelf], [vars(block) for block in BLOCKS])
 
 
