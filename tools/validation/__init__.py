@@ -1,0 +1,1 @@
+"""Writes docs/validation.md. Each topic is a module whose `section` makes its text from the reference data."""
