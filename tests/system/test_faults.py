@@ -154,10 +154,14 @@ def test_a_run_past_a_limit_fails_with_the_reason_and_its_worker_goes_on(deploym
     pairs.assign(commodity="food", tonnes=9).to_parquet(folder / "flows.parquet")
     assert deployment.command("load", folder).stdout == "large\n"
 
-    trial, [name, *_] = first_trial, [name for name in WORKERS if name in deployment.processes]
+    trial, [name, *others] = first_trial, [name for name in WORKERS if name in deployment.processes]
+    for other in others:
+        deployment.kill(other)
+    # Measured in a new process, since one that has compiled the models is much larger.
+    pool_process(deployment, name).kill()
+    trial.succeeded(trial.start())
     usual_mb = pool_process(deployment, name).memory_info().rss // 2**20
-    for name in set(WORKERS) & set(deployment.processes):
-        deployment.kill(name)
+    deployment.kill(name)
     worker = deployment.start(name, FREIGHTCAST_MEMORY_LIMIT_MB=str(usual_mb + 50), FREIGHTCAST_TIME_LIMIT_S="10")
     assert f"memory limit of {usual_mb + 50} MB" in trial.failed(deployment.start_run("large", []))
     with trial.held(1) as [stuck]:
