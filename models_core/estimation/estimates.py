@@ -70,6 +70,12 @@ def tally(dropped: Mapping[str, int], reason: str, count: int) -> dict[str, int]
     return {**dropped, reason: dropped.get(reason, 0) + int(count)} if count else dict(dropped)
 
 
+def why_dropped(dropped: Mapping[str, int]) -> str:
+    """The end of a message that too few rows are left."""
+    reasons = "; ".join(f"{count:,} because {reason}" for reason, count in dropped.items())
+    return f" (dropped: {reasons})" if reasons else ""
+
+
 def dummies(codes: Ints) -> csr_array:
     """(rows, levels), with a 1 at each row's level."""
     return csr_array((np.ones(len(codes)), codes, np.arange(len(codes) + 1)), shape=(len(codes), codes.max() + 1))

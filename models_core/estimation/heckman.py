@@ -12,7 +12,7 @@ from scipy.special import erfcx, log_ndtr
 from models_core.arrays import Bools, Floats
 from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.collinearity import runaways, separation
-from models_core.estimation.estimates import Errors, Estimates, cluster_warnings, inverse, sandwich
+from models_core.estimation.estimates import Errors, Estimates, cluster_warnings, inverse, sandwich, why_dropped
 from models_core.estimation.linear import r_squared
 from models_core.estimation.newton import Derivatives, maximise
 from models_core.estimation.sample import Regression, Sample
@@ -76,7 +76,9 @@ def heckman(sample: Sample, errors: Errors = "classical") -> Regression:
     selected = ~np.isnan(sample.y)
     if selected.all() or not selected.any():
         which = "every" if selected.any() else "no"
-        raise InputError(f"{which} row has an outcome, so there is no selection to explain")
+        raise InputError(
+            f"{which} row has an outcome, so there is no selection to explain{why_dropped(sample.dropped)}"
+        )
     names, warnings = sample.at(selected).with_intercept()
     selectors, more = sample.with_intercept(selection=True)
     warnings += [f"In the selection: {warning}" for warning in more] + cluster_warnings(sample.clusters)

@@ -11,7 +11,7 @@ from models_core.arrays import Bools, Floats, Ints
 from models_core.choice.cost_form import LARGEST_POWER, box_cox
 from models_core.errors import ConvergenceError, InputError
 from models_core.estimation.collinearity import runaways, screen, separation
-from models_core.estimation.estimates import Errors, Estimates, cluster_warnings, inverse, sandwich, tally
+from models_core.estimation.estimates import Errors, Estimates, cluster_warnings, inverse, sandwich, tally, why_dropped
 from models_core.estimation.logit_likelihood import LEAST_SCALE, Curve, LogitLikelihood, Runs
 from models_core.estimation.newton import TOLERANCE, Maximum, maximise
 
@@ -99,7 +99,7 @@ class LogitProblem:
         choices = choices.without(np.bincount(choices.case, choices.y)[choices.case] == 0, "their case has no quantity")
         choices = choices.without(np.bincount(choices.case)[choices.case] == 1, "their case has only one alternative")
         if not len(choices.y):
-            raise InputError("no case has a choice between two alternatives")
+            raise InputError(f"no case has a choice between two alternatives{why_dropped(choices.dropped)}")
         self.cases, columns = Runs(choices.case), choices.at_power(FIRST_POWER)
         flat = "is the same for all the alternatives of each case"
         screening = screen(self.cases.differences(columns), columns, choices.names, flat)

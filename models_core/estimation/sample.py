@@ -10,12 +10,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import lsmr
 
 from models_core.arrays import Bools, Floats, Ints
-from models_core.errors import ConvergenceError, InputError
+from models_core.errors import ConvergenceError, InputError, listing
 from models_core.estimation.collinearity import Screening, screen
-from models_core.estimation.estimates import INTERCEPT, Estimates, dummies, renumbered, tally
+from models_core.estimation.estimates import INTERCEPT, Estimates, dummies, renumbered, tally, why_dropped
 
 MOST_EFFECTS_FACTORISED = 2500
 RIDGE = 1e-10
+LEAST_SAFE_SPREAD = 1e-6
 MAX_ABSORBING_STEPS = 20_000
 
 
@@ -49,8 +50,7 @@ class Sample:
 
     def require_rows(self, parameters: int) -> None:
         if len(self) <= parameters:
-            reasons = "; ".join(f"{count:,} because {reason}" for reason, count in self.dropped.items())
-            why = f" (dropped: {reasons})" if reasons else ""
+            why = why_dropped(self.dropped)
             raise InputError(f"{len(self):,} usable rows are too few for {parameters:,} parameters{why}")
 
     def with_intercept(self, selection: bool = False) -> tuple[list[str], list[str]]:
@@ -59,6 +59,13 @@ class Sample:
         self.require_rows(len(names) + 1)
         raw = self.matrix(names, selection)
         found = screen(raw - raw.mean(axis=0), raw, names, "is constant in the rows used")
+        # Beside the intercept, the sums of squares of such a variable lose nearly all their digits.
+        is_faint = found.kept & (raw.std(axis=0) < LEAST_SAFE_SPREAD * np.abs(raw.mean(axis=0)))
+        if faint := [name for name, is_so in zip(names, is_faint, strict=True) if is_so]:
+            found.warnings.append(
+                f"{listing(faint)} varies by under a millionth of its size, so rounding may distort the standard "
+                "errors. Subtract a round number from it."
+            )
         return [INTERCEPT, *kept_names(names, found)], found.warnings
 
 

@@ -17,6 +17,9 @@ from models_core.estimation.logit import Choices
 from models_core.estimation.sample import Sample
 
 MAX_VARIABLES = 500
+FEWEST_ROWS_TOTALLED = 5
+# As pandas, R and spreadsheets save a column of dummies.
+TRUTHS = {"true": 1.0, "false": 0.0, "": np.nan, "na": np.nan}
 
 
 class Observations:
@@ -63,6 +66,8 @@ class Observations:
                 self._refuse(name, f"the variable is constant, always {np.nanmin(values):g}; {_WHY[name == y]}")
             elif name != y and name in (INTERCEPT, *(("rho", "sigma") if z else ())):
                 self._refuse(name, "the results use this name for a parameter of their own; rename the column")
+        totals = _is_a_total([outcome, *xs.values(), *zs.values()])
+        self._check.refuse(totals, None, lambda at: "the row is the total of the others, not an observation; remove it")
         self._check.raise_if_refused()
 
         selected = ~np.isnan(outcome) if z else np.full(len(outcome), True)
@@ -98,7 +103,8 @@ class Observations:
             split = clusters != clusters[first[cases]]
             self._check.refuse(split, cluster, lambda at: f"case {labels[at]!r} is in more than one cluster")
         for name, values in columns.items():
-            if not (np.abs(values - values[first[cases]]) > 0).any() and not np.isnan(values).all():
+            gaps_within = np.abs(values - values[first[cases]])
+            if (gaps_within == 0).any() and not (gaps_within > 0).any():
                 self._refuse(name, "the variable is constant within every case, so it cannot explain a choice")
 
         gaps = [(name, np.isnan(values)) for name, values in {y: chosen, **columns}.items()]
@@ -140,6 +146,8 @@ class Observations:
 
     def _numbers(self, name: str, counts: bool = False) -> Floats:
         values, problems = self._table.numbers(self._column(name))
+        if problems and {word.lower() for word in self._text(name).categories} <= TRUTHS.keys():
+            return np.array([TRUTHS[word.lower()] for word in self._text(name).categories])[self._text(name).codes]
         self._check.problems += [each for each in problems if each not in self._check.problems]
         if not problems and np.isnan(values).all():
             self._refuse(name, "every cell is empty")
@@ -162,6 +170,15 @@ class Observations:
 
 
 _WHY = {True: "there is nothing to explain", False: "leave it out, since an intercept is always included"}
+
+
+def _is_a_total(columns: Sequence[Floats]) -> Bools:
+    """The rows whose every number is the sum of the rest of its column, as in a spreadsheet's last row."""
+    found = (columns[0] != 0) & (len(columns[0]) > FEWEST_ROWS_TOTALLED)
+    for values in columns:
+        with np.errstate(all="ignore"):
+            found &= np.isclose(np.nansum(values) - values, values, rtol=1e-4, atol=0)
+    return found
 
 
 def _dropping(gaps: Sequence[tuple[str, Bools]], reason: str) -> tuple[Bools, dict[str, int]]:

@@ -161,3 +161,31 @@ def test_splines_are_continuous_and_skip_empty_bands():
     assert {name: each[0] for name, each in bands.items()} == pytest.approx(
         {"distance_0_300": np.log(300), "distance_300_500": np.log(4 / 3), "distance_500_up": 0}
     )
+
+
+def test_a_row_of_totals_is_not_taken_for_an_observation(estimate, counts):
+    rows = counts[["y", "size", "distance"]]
+    with_total = pd.concat([rows, rows.sum().to_frame().T])
+    said = estimate("ppml", with_total, 2, y="y", x="size,distance")["stderr"]
+    assert f"row {len(rows) + 2}: the row is the total of the others" in said
+
+
+def test_true_and_false_are_one_and_zero(estimate, counts):
+    saved = [counts.assign(far=(counts["distance"] > counts["distance"].mean()).astype(kind)) for kind in (bool, int)]
+    as_words, as_numbers = (estimate("ppml", frame, y="y", x="size,far") for frame in saved)
+    assert as_words == as_numbers
+
+
+def test_a_variable_whose_digits_are_lost_in_its_level_is_named(estimate, counts):
+    said = estimate("ppml", counts.assign(size=counts["size"] + 2e7), y="y", x="size,distance")["stderr"]
+    assert "size varies by under a millionth of its size" in said
+
+
+def test_when_gaps_leave_nothing_to_estimate_they_are_named(estimate, counts):
+    gaps = counts.assign(
+        case=counts.index // 2, option=counts.index % 2, tie=counts["size"].where(counts.index % 2 == 1)
+    )
+    said = estimate("logit", gaps, 2, case="case", alternative="option", y="y", x="tie")["stderr"]
+    assert "because tie is empty in their case" in said
+    said = estimate("heckman", gaps.assign(y=gaps["y"].where(gaps["tie"].isna())), 2, y="y", x="distance", z="tie")
+    assert "because tie is empty" in said["stderr"]
