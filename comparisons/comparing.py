@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from comparisons.figures import OVER_BASE, Case, aligned_figures, shifts_between
+from comparisons.figures import OVER_BASE, Case, aligned_figures, shifts_between, within_error
 from comparisons.inputs import InputDifference, differing_inputs
 from comparisons.sides import Side, require_comparable, with_distinct_names
-from comparisons.wording import caveats, sentence, summary_of
+from comparisons.wording import caveats, chances, sentence, summary_of
 from dss.formats.scenario_files import scenario_to_toml
 from models_core.analysis.differences import largest_pair_changes, tonnes_between_zones
 from models_core.matrix import Block
@@ -36,7 +36,7 @@ def compare(
     headlines = [row for row in headlines if not (other_bases and row.key in OVER_BASE)]
     return {
         "headline": summary_of(cases, headlines, modes, bool(other_bases)),
-        "warnings": caveats(cases, other_bases, differing),
+        "warnings": [*chances(cases, headlines), *caveats(cases, other_bases, differing)],
         "same_base": not other_bases,
         "study": settings.model_dump(include={"name", "currency", "home_country"}),
         "zones": {"codes": list(zones.codes), "names": list(zones.names), "countries": list(zones.countries)}
@@ -45,7 +45,7 @@ def compare(
         "chains": list(dict.fromkeys(chain for side in sides for chain in side.results["chains"])),
         "modes": list(modes),
         "cases": [_described(case) for case in cases],
-        "headlines": [asdict(row) for row in headlines],
+        "headlines": [asdict(row) | {"within_error": within_error(cases, row)} for row in headlines],
         "figures": aligned_figures(cases, not other_bases),
         "differences": list(_differences(study, cases, modes, progress)),
         "differing_inputs": [_inputs(first, *pair) for pair in zip(sides[1:], differing, strict=True)],

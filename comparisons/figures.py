@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from comparisons.sides import BASE_NAME, Side
+from dss.web.numbers import percent_change
 from models_core.analysis.bands import BAND_NAMES
 from models_core.analysis.differences import NOISE, net_shifts
+from models_core.analysis.sampling_errors import errors_between, errors_of, is_chance
 from models_core.arrays import to_json
+from scenarios.results.headlines import Headline
 
 KEYS = ("by", "code", "mode", "measure")
 OVER_BASE = ("shipper_benefit", "real_income_percent")
 """Measured from a run's own base, so their difference means nothing if the bases differ."""
 IMPACTS = ("tonne_km", "co2e_t")
 STRANDED = "(stranded)"
+NAMES_OF_ERRORS = {"tonne_km:road": "tonne_km.road", "net_revenue": "revenue"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +47,33 @@ class Case:
     def has_bands(self) -> bool:
         return bool(self.outcome["totals"].get("band_tonnes"))
 
+    @cached_property
+    def errors(self) -> dict[str, float]:
+        return errors_of(self.side.summary, self.key)
+
+    def differs_by_chance(self, other: "Case", headline: str, difference: float) -> bool:
+        """Whether the difference in a headline figure is within consolidation's sampling error."""
+        error = errors_between(self.errors, other.errors).get(NAMES_OF_ERRORS.get(headline, headline), 0)
+        return is_chance(difference, error)
+
     def tonnes(self, stage: str) -> pd.DataFrame:
         """Commodities by chains, then the stranded. `stage` is base, choice_only or scenario."""
         totals = self.side.results["base" if self.is_base else stage]["totals"]
         table = self.side.labelled(totals["tonnes"], "commodities", "chains")
         table[STRANDED] = totals["stranded_tonnes"]
         return table
+
+
+def within_error(cases: Sequence[Case], row: Headline) -> list[bool]:
+    """For each case: whether its difference from the reference may be chance."""
+    old = row.values[0]
+    return [
+        old is not None
+        and new is not None
+        and bool(percent_change(old, new) != 0)
+        and case.differs_by_chance(cases[0], row.key, new - old)
+        for case, new in zip(cases, row.values, strict=True)
+    ]
 
 
 def aligned_figures(cases: Sequence[Case], same_base: bool) -> list[dict[str, Any]]:

@@ -34,7 +34,9 @@ def table_of(record: Record, name: str) -> pd.DataFrame:
         return _breakdown(record, name)
     if name == "headlines":
         rows = [{"figure": row["title"], **row} for row in record["headlines"]]
-        return _against_reference(record, rows, ["figure", "unit"])
+        # A comparison that an earlier release stored has no such marks.
+        marks = [row.get("within_error", {at: None})[at] for at in range(1, len(record["cases"])) for row in rows]
+        return _against_reference(record, rows, ["figure", "unit"]).assign(within_sampling_error=marks)
     if name == "shifts":
         shifts = [{"run": each["name"], **row} for each in record["differences"] for row in each["shifts"]]
         return pd.DataFrame(shifts, columns=["run", "cause", "from", "to", "tonnes"])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from comparisons.figures import Case
+from comparisons.figures import Case, within_error
 from comparisons.inputs import InputDifference
 from comparisons.sides import Side
 from dss.web.numbers import percent_change, percent_text, quantity, signed
@@ -32,14 +32,17 @@ def sentence(reference: Case, case: Case, modes: Sequence[str]) -> str:
 
 def summary_of(cases: Sequence[Case], headlines: Sequence[Headline], modes: Sequence[str], bases_differ: bool) -> str:
     reference, *others = cases
-    against = "the base" if reference.is_base else _quoted([reference.name])
+    against = _named(reference)
     if len(others) == 1:
         sentences = [f"{_quoted([others[0].name])} against {against}.", sentence(reference, others[0], modes)]
+        sentences += chances(cases, headlines)
     else:
         ranked = list(_rankings(cases, headlines)) or ["None stands out in CO2e, road freight or shippers' benefit."]
         sentences = [f"{len(others)} runs against {against}.", *ranked]
         if stranding := [case.name for case in others if case.side.summary["scenario"]["stranded_tonnes"]]:
             sentences.append(f"Some tonnes are stranded in {_quoted(stranding)}.")
+    if unsettled := [case.name for case in cases if not case.is_base and not case.side.summary["converged"]]:
+        sentences.append(f"{_quoted(unsettled)} did not converge.")
     return " ".join([*sentences, *["The runs start from different bases."] * bases_differ])
 
 
@@ -54,13 +57,30 @@ def _rankings(cases: Sequence[Case], headlines: Sequence[Headline]) -> Iterator[
         winners = [case for case, value in zip(cases, values, strict=True) if percent_change(best, value) == 0]
         if len(winners) == len(cases):
             continue
+        close = [
+            _named(case)
+            for case, value in zip(cases, values, strict=True)
+            if case not in winners and case.differs_by_chance(winners[0], key, value - best)
+        ]
+        doubt = f" Its lead over {listing(close, MOST_NAMED)} is within sampling error." * bool(close)
         if winners[0] is cases[0]:
-            yield f"{words} in {'the base' if cases[0].is_base else _quoted([cases[0].name])}: no other run betters it."
+            yield f"{words} in {_named(cases[0])}: no other run betters it.{doubt}"
             continue
         gap = best - values[0]
         size = signed(quantity(gap, rows[key].unit), gap).replace(" %", "%")
         size = percent_text(percent_change(values[0], best)) if best_of is min else size
-        yield f"{words} in {_quoted([case.name for case in winners])} ({size})."
+        yield f"{words} in {_quoted([case.name for case in winners])} ({size}).{doubt}"
+
+
+def chances(cases: Sequence[Case], headlines: Sequence[Headline]) -> Iterator[str]:
+    """A sentence for each case that differs from the reference by no more than sampling error in some figure."""
+    doubted = {row.title: within_error(cases, row) for row in headlines}
+    for at, case in enumerate(cases):
+        if titles := [title for title, flags in doubted.items() if flags[at]]:
+            yield (
+                f"{_named(case)} differs from {_named(cases[0])} within sampling error, so perhaps not at all, in: "
+                f"{', '.join(titles)}."
+            )
 
 
 def caveats(
@@ -104,6 +124,10 @@ def _of_the_runs(sides: Sequence[Side]) -> Iterator[str]:
             given.setdefault(warning, []).append(side.name)
     for warning, names in given.items():
         yield warning if len(names) == len(sides) else f"{_quoted(names, len(names))}: {warning}"
+
+
+def _named(case: Case) -> str:
+    return "the base" if case.is_base else _quoted([case.name])
 
 
 def _quoted(names: Sequence[str], most: int = MOST_NAMED) -> str:

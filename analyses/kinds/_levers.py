@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from analyses.kind import Case, Choices, Column, Json, Question, Shown, Table
 from analyses.kinds import _wording as wording
-from models_core.analysis.headline_figures import Figure, change_in, summarise_run
+from models_core.analysis.headline_figures import Figure, change_in, error_in, summarise_run
 from models_core.analysis.levers import Lever, with_levels
 from models_core.analysis.variants import base_of, with_factors
 from models_core.monitor import Progress
@@ -71,9 +71,9 @@ def changes_by_level(
 ) -> Table:
     columns = [Column(figure.name, figure.heading, figure.unit, "signed") for figure in figures]
     rows = [[level_of(case), *(change_in(case.summary, figure.name) for figure in figures)] for case in cases]
-    return Table(
-        name, title, [Column("level", "Level", style="exact"), *columns], rows, "Changes from the base.", shown
-    )
+    errors = [[error_in(case.summary, figure.name) for figure in figures] for case in cases]
+    columns.insert(0, Column("level", "Level", style="exact"))
+    return wording.marking_chance(Table(name, title, columns, rows, "Changes from the base.", shown), 1, errors)
 
 
 def tried(cases: Sequence[Case]) -> list[Case]:

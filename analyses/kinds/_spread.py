@@ -10,8 +10,9 @@ from dss.web import plots as charts
 from dss.web.numbers import percent_text
 from models_core.analysis.draws import variance_shares
 from models_core.analysis.estimates import Coefficient
-from models_core.analysis.headline_figures import Figure, change_in
+from models_core.analysis.headline_figures import Figure, change_in, error_in
 from models_core.analysis.levers import Lever
+from models_core.analysis.sampling_errors import is_chance
 from models_core.arrays import Floats
 
 POINTS = ("low", "median", "high")
@@ -51,6 +52,10 @@ class Spread:
             f"{figure.heading} changes by {median} in the middle draw, and by between {low} and {high} in "
             f"{self._interval:g}% of {len(self._draws):,} draws."
         )
+        # Every draw has a sample of its own, so chance alone spreads them.
+        ends = self._points(self._changes[figure.name])
+        if is_chance((ends[2] - ends[0]) / 2, error_in(self._central, figure.name)):
+            return f"{sentence} That spread is within sampling error, so it may owe nothing to what was drawn."
         first, share = next(iter(self._drivers[figure.name].items()), (REST, 0))
         if first == REST or len(self._groups) == 1:
             return sentence
@@ -128,7 +133,8 @@ class Spread:
             start = [self._central["base"][figure.name], change_in(self._central, figure.name)]
             rows.append([figure.heading, figure.unit, *start, *points, *([""] * 3 if percents is None else percents)])
         note = f"Changes from the base. {self._interval:g}% of the draws lie between low and high."
-        return Table("intervals", "Intervals", [*wording.FIGURE_COLUMNS, wording.BASE_COLUMN, *columns], rows, note)
+        table = Table("intervals", "Intervals", [*wording.FIGURE_COLUMNS, wording.BASE_COLUMN, *columns], rows, note)
+        return wording.marking_chance(table, 3, [[error_in(self._central, each.name)] for each in self._figures])
 
     def _ranks(self) -> Table:
         names = [name for name in self._titles if any(name in drivers for drivers in self._drivers.values())]

@@ -1,6 +1,7 @@
 """The phrases, options and tables that analyses share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan
 from typing import Any
 
@@ -8,7 +9,8 @@ from pydantic import Field
 
 from analyses.kind import Choices, Column, Json, Table, text
 from dss.web import numbers
-from models_core.analysis.headline_figures import Figure, change_in, figure_named, figures_of
+from models_core.analysis.headline_figures import Figure, change_in, error_in, figure_named, figures_of
+from models_core.analysis.sampling_errors import is_chance
 from models_core.errors import InputError
 from models_core.scenario import Scenario
 from models_core.study import Study
@@ -16,6 +18,7 @@ from models_core.study import Study
 CASES = ("base", "scenario")
 FIGURE_COLUMNS = (text("figure", "Figure"), text("unit", "Unit"))
 BASE_COLUMN = Column("base", "Base")
+CHANCE_MARK = "\N{WARNING SIGN} marks a change that is within sampling error, so it may be no change at all."
 
 
 def figure_option(default: Any = None) -> Any:
@@ -84,13 +87,30 @@ def movement(figure: Figure, base: float, change: float) -> str:
     return f"{'rises' if change > 0 else 'falls'} by {size}{share}"
 
 
+def chance(what: str, difference: float, error: float) -> str:
+    """A sentence to add to a headline, or nothing."""
+    return f" {what} is within sampling error." * is_chance(difference, error)
+
+
+def marking_chance(table: Table, first: int, errors: Sequence[Sequence[float]]) -> Table:
+    """`errors` are those of each row's changes, from the column at `first` on."""
+    cells = [
+        (row, column)
+        for row, own in enumerate(errors)
+        for column, error in enumerate(own, start=first)
+        if is_chance(table.rows[row][column], error)
+    ]
+    return replace(table, note=f"{table.note} {CHANCE_MARK}".strip(), marked=cells) if cells else table
+
+
 def base_and_scenario(name: str, title: str, summary: Json, figures: Sequence[Figure]) -> Table:
     changes = [Column("change", "Change", style="signed"), Column("change_percent", "Change", "%", "signed")]
     rows = []
     for figure in figures:
         old, new, change = *(summary[case][figure.name] for case in CASES), change_in(summary, figure.name)
         rows.append([figure.heading, figure.unit, old, new, change, percent(figure, old or 0, change)])
-    return Table(name, title, [*FIGURE_COLUMNS, BASE_COLUMN, Column("scenario", "Scenario"), *changes], rows)
+    table = Table(name, title, [*FIGURE_COLUMNS, BASE_COLUMN, Column("scenario", "Scenario"), *changes], rows)
+    return marking_chance(table, 4, [[error_in(summary, figure.name)] for figure in figures])
 
 
 def without_consolidation(study: Study, scenario: Scenario) -> list[str]:

@@ -1,6 +1,6 @@
 """A scenario over the years against a reference with the same growth, and its net present value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 import numpy as np
@@ -19,7 +19,7 @@ from models_core.analysis.appraisal import (
     on_the_way,
     summarise_year,
 )
-from models_core.analysis.headline_figures import change_in, figure_named
+from models_core.analysis.headline_figures import change_in, error_in, figure_named
 from models_core.arrays import Floats, Ints
 from models_core.changes import BaseChange
 from models_core.changes.economy import IndicatorChange
@@ -88,13 +88,16 @@ def _operation(question: Question[Options]) -> Ints:
     return np.arange(opening, opening + options.life_years)
 
 
+def _growth_reached_in(question: Question[Options]) -> int:
+    return question.options.growth_reached_in or int(_operation(question)[-1])
+
+
 def _growth(question: Question[Options], year: int) -> list[BaseChange]:
     """What the reference and the scenario share in that year."""
     options, base_year = question.options, question.study.settings.base_year
-    reached_in = options.growth_reached_in or int(_operation(question)[-1])
     elapsed, changes = year - base_year, list[BaseChange]()
     for change in filter(is_background, question.scenario.changes):
-        changes.append(on_the_way(change, elapsed / max(reached_in - base_year, 1)))
+        changes.append(on_the_way(change, elapsed / max(_growth_reached_in(question) - base_year, 1)))
     for indicator, rate in (("gdp", options.gdp_growth_percent), ("population", options.population_growth_percent)):
         if rate:
             changes.append(
@@ -149,6 +152,12 @@ def _streams(question: Question[Options], cases: Sequence[Case]) -> tuple[Ints, 
     return years, {name: stream + 0.0 for name, stream in streams.items()}
 
 
+def _sampling_error(cases: Sequence[Case], years: Ints, factors: Floats, counted: Iterable[str]) -> float:
+    """Of the net present value. The years share a seed and the benefits a sample, so their errors are added."""
+    errors = np.sum([[error_in(case.summary, name) for case in cases] for name in counted], axis=0)
+    return float(np.interp(years, [case.spec["year"] for case in cases], errors, left=0) @ factors)
+
+
 def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     if any(case.error for case in cases):
         raise InputError("a present value needs every year")
@@ -170,6 +179,10 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         headline += f"benefit-cost ratio of {rounded(ratio)}."
     else:
         headline += " With no net cost, there is no benefit-cost ratio."
+    error = _sampling_error(cases, years, factors, streams)
+    headline += wording.chance("The net present value", value, error)
+    if _strands(cases):
+        headline += " These figures are unreliable, since the tonnes that are stranded change."
 
     steps = [(titles[name], amount) for name, amount in present.items() if amount or name in BENEFITS]
     parts = charts.waterfall(steps, "Net present value", f"Present value in {base_year} ({money})")
@@ -203,7 +216,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         ),
     ]
     findings = {"net_present_value": value, "benefit_cost_ratio": ratio, "benefits": benefits, "costs": costs}
-    findings |= {"internal_rate_percent": rate and 100 * rate}
+    findings |= {"internal_rate_percent": rate and 100 * rate, "sampling_error": error}
     pictures = [Chart("Who gains and who pays", parts), Chart("Net present value, as the years add up", running), path]
     warnings = [*_cautions(question, cases), *warnings_of(cases, most=3)]
     return Conclusion(headline, findings | {"present_values": present}, pictures, tables, _method(question), warnings)
@@ -214,25 +227,35 @@ def _over_the_years(question: Question[Options], cases: Sequence[Case]) -> tuple
     figure = wording.followed(question.study, question.options.figure, summaries)
     sides = {"Reference": "base", "Scenario": "scenario"}
     series = {title: [summary[side][figure.name] for summary in summaries] for title, side in sides.items()}
-    rows = []
+    rows, errors = [], list[list[float]]()
     for each in wording.in_use(question.study, summaries, figure):
+        errors += [[], [error_in(summary, each.name) for summary in summaries]]
         rows.append([each.heading, each.unit, "reference", *(summary["base"][each.name] for summary in summaries)])
         rows.append([each.heading, each.unit, "change", *(change_in(summary, each.name) for summary in summaries)])
     columns = [*wording.FIGURE_COLUMNS, text("case", "Case"), *(Column(str(year), str(year)) for year in years)]
     picture = charts.curves(years, series, "Year", f"{figure.heading} ({figure.unit})")
     table = Table("years", "The reference, and the scenario's change from it", columns, rows, shown="folded")
-    return Chart(f"{figure.heading} over the years", picture), table
+    return Chart(f"{figure.heading} over the years", picture), wording.marking_chance(table, 3, errors)
+
+
+def _strands(cases: Sequence[Case]) -> bool:
+    return any(change_in(case.summary, "stranded_tonnes") for case in cases)
 
 
 def _cautions(question: Question[Options], cases: Sequence[Case]) -> list[str]:
     changes, cautions = list(enumerate(question.scenario.changes, start=1)), []
-    if any(change_in(case.summary, "stranded_tonnes") for case in cases):
+    if _strands(cases):
         cautions.append(
             "The scenario strands freight, or serves some that was stranded. The worth of those tonnes to shippers is "
             "not counted, but their tolls and external costs are, so the net present value is unreliable."
         )
     if policy := [str(n) for n, each in changes if is_background(each) and not isinstance(each, Growth)]:
         cautions.append(f"Change {listing(policy)} is not transport: it is in the reference too, and is not appraised.")
+    if growth := [str(n) for n, each in changes if is_background(each) and isinstance(each, Growth)]:
+        cautions.append(
+            f"Change {listing(growth)} counts as growth: it builds up from the base year to its full size in "
+            f"{_growth_reached_in(question)}, and goes on after that. It is in the reference too, and is not appraised."
+        )
     if prices := [
         str(n) for n, each in changes if each.kind in NOT_RESOURCES and getattr(each, "attribute", "") != "time_h"
     ]:
@@ -263,8 +286,8 @@ def _method(question: Question[Options]) -> list[str]:
         "years between are interpolated in a straight line. Prices, values of time and vehicles stay as they are.",
         "Shippers' benefit is net of the tolls and carbon price that they pay, and of the subsidies that they get. The "
         "change in public revenue is added to it, so these count as transfers. External cost includes climate, so "
-        "CO2e is not valued again. Carriers' profits, fuel duty, congestion relief beyond the external cost, the cost "
-        "of raising public funds and wider economic effects are left out.",
+        "CO2e is not valued again. Carriers' profits, fuel duty, tariff revenue, congestion relief beyond the external "
+        "cost, the cost of raising public funds and wider economic effects are left out.",
         f"Each year's amounts are discounted to {question.study.settings.base_year}. The ratio has all three benefits "
         "above the line, and investment and running cost, less the residual value, below it.",
     ]

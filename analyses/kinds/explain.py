@@ -1,7 +1,7 @@
 """An effect split into logistics and trade, as in Transtools3's Table 7, and among a scenario's changes."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,7 +11,7 @@ from analyses.kinds import _wording as wording
 from dss.web import plots as charts
 from dss.web.numbers import quantity
 from models_core.analysis.attribution import Rule, attribute, subsets_for
-from models_core.analysis.headline_figures import Figure, change_in, figure_named, summarise_run
+from models_core.analysis.headline_figures import Figure, change_in, error_in, figure_named, summarise_run
 from models_core.arrays import Floats
 from models_core.errors import InputError
 from models_core.monitor import Progress
@@ -45,6 +45,14 @@ class Options(Schema):
         "stand alone; otherwise the scenario's order.",
         json_schema_extra={"x-labels": {**RULE_NAMES}},
     )
+
+
+class _Part(NamedTuple):
+    """Its effect on each figure, and the sampling error of that."""
+
+    title: str
+    effects: Floats
+    errors: Floats
 
 
 def _rule(question: Question[Options]) -> Rule:
@@ -97,20 +105,28 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     figure = wording.followed(study, question.options.figure, [whole.summary, held.summary])
     figures = wording.in_use(study, summaries, figure)
     at, base = figures.index(figure), np.array([whole.summary["base"][each.name] for each in figures], float)
-    total, logistics = _effects(whole, figures), _effects(held, figures)
-    steps = {"logistics": ("Logistics", logistics), "trade": ("Trade", _tidied(total - logistics, base))}
-    headline = f"{figure.heading} {wording.movement(figure, base[at], total[at])}"
-    if total[at] or logistics[at]:
+    in_all = _part("In all", [whole], [1], figures)
+    steps = {
+        "logistics": _part("Logistics", [held], [1], figures),
+        "trade": _part("Trade", [whole, held], [1, -1], figures),
+    }
+    total, logistics, trade = (part.effects[at] for part in (in_all, *steps.values()))
+    headline = f"{figure.heading} {wording.movement(figure, base[at], total)}"
+    if total or logistics:
         headline += (
-            f": {wording.amount(logistics[at], '')} from the choice of modes and routes, and "
-            f"{wording.amount(steps['trade'][1][at], '')} from trade"
+            f": {wording.amount(logistics, '')} from the choice of modes and routes, and "
+            f"{wording.amount(trade, '')} from trade"
         )
+    headline += "." + (
+        wording.chance("The whole change", total, in_all.errors[at])
+        or wording.chance("The part from trade", trade, steps["trade"].errors[at])
+    )
     axis = f"Change in {figure.title} ({figure.unit})"
-    findings = {"figure": figure.name, "total": total[at], "logistics": logistics[at], "trade": steps["trade"][1][at]}
-    tables = [_table("trade-and-logistics", "Logistics and trade", figures, base, steps, total)]
+    findings = {"figure": figure.name, "total": total, "logistics": logistics, "trade": trade}
+    tables = [_table("trade-and-logistics", "Logistics and trade", figures, base, steps, in_all)]
     pictures = [
-        Chart("Logistics and trade", charts.waterfall([(n, v[at]) for n, v in steps.values()], "In all", axis)),
-        _by_mode(figures, base, dict(steps.values())),
+        Chart("Logistics and trade", charts.waterfall([("Logistics", logistics), ("Trade", trade)], "In all", axis)),
+        _by_mode(figures, base, {part.title: part.effects for part in steps.values()}),
     ]
     method = [TRADE_AND_LOGISTICS]
     if not any(case.error for case in rest):
@@ -118,52 +134,64 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
             _rule(question),
             [each.describe(study.settings.currency) for each in question.scenario.changes],
         )
-        parts = _among_changes(rule, len(described), [whole, *rest], figures, base)
-        findings |= {"split": rule, "parts": {name: values[at] for name, (_, values) in parts.items()}}
+        parts = _among_changes(rule, len(described), [whole, *rest], figures)
+        findings |= {"split": rule, "parts": {name: part.effects[at] for name, part in parts.items()}}
         if len(parts) > 1:
             labels = {f"change_{n}": f"{n}. {sentence}" for n, sentence in enumerate(described, start=1)}
-            bars = [(labels.get(name, title), values[at]) for name, (title, values) in parts.items()]
+            bars = [(labels.get(name, part.title), part.effects[at]) for name, part in parts.items()]
             pictures.insert(0, Chart("Change by change", charts.waterfall(bars, "In all", axis), RULES[rule]))
-            tables.append(_table("changes", "Change by change", figures, base, parts, total))
-            title, values = max(parts.values(), key=lambda part: abs(part[1][at]))
-            size = quantity(abs(values[at]), figure.unit)
-            headline += f". {title} does most, {'adding' if values[at] > 0 else 'taking off'} {size}" * bool(values[at])
+            tables.append(_table("changes", "Change by change", figures, base, parts, in_all))
+            headline += _leader(list(parts.values()), at, figure.unit)
             method.append(RULES[rule] + " Consolidation counts as coming before them all." * ("consolidation" in parts))
-    return Conclusion(f"{headline}.", findings, pictures, tables, method, warnings_of([whole]))
+    return Conclusion(headline, findings, pictures, tables, method, warnings_of([whole]))
 
 
-def _effects(case: Case, figures: Sequence[Figure]) -> Floats:
-    return np.array([change_in(case.summary, figure.name) for figure in figures])
+def _part(title: str, cases: Sequence[Case], weights: Sequence[float] | Floats, figures: Sequence[Figure]) -> _Part:
+    """A weighted sum of the cases' changes, with rounding noise as zero."""
+    used = [(case.summary, weight) for case, weight in zip(cases, weights, strict=True) if weight]
+    effects, errors = (
+        np.array([[weight * of(summary, figure.name) for summary, weight in used] for figure in figures])
+        for of in (change_in, error_in)
+    )
+    base, sums = np.array([cases[0].summary["base"][figure.name] for figure in figures], float), effects.sum(axis=1)
+    return _Part(title, np.where(np.abs(sums) <= 1e-12 * np.abs(base), 0, sums), np.linalg.norm(errors, axis=1))
 
 
-def _tidied(values: Floats, base: Floats) -> Floats:
-    return np.where(np.abs(values) <= 1e-12 * np.abs(base), 0, values)
-
-
-def _among_changes(
-    rule: Rule, count: int, cases: Sequence[Case], figures: Sequence[Figure], base: Floats
-) -> dict[str, tuple[str, Floats]]:
-    """By name, each part's title and effects. They sum to the whole."""
-    effects = {tuple(case.spec["changes"]): _effects(case, figures) for case in cases}
-    own = attribute(rule, count, effects)
-    parts = {"consolidation": ("Consolidation", effects[()])} if np.nan_to_num(effects[()]).any() else {}
-    parts |= {f"change_{n}": (f"Change {n}", _tidied(values, base)) for n, values in enumerate(own, start=1)}
+def _among_changes(rule: Rule, count: int, cases: Sequence[Case], figures: Sequence[Figure]) -> dict[str, _Part]:
+    """They sum to the whole."""
+    alone = {tuple(case.spec["changes"]): row for case, row in zip(cases, np.eye(len(cases)), strict=True)}
+    weights, before = attribute(rule, count, alone), _part("Consolidation", cases, alone[()], figures)
+    parts = {"consolidation": before} if np.nan_to_num(before.effects).any() else {}
+    parts |= {f"change_{n}": _part(f"Change {n}", cases, own, figures) for n, own in enumerate(weights, start=1)}
     if rule == "alone" and count > 1:
-        left = effects[tuple(range(count))] - effects[()] - own.sum(axis=0)
-        parts["interaction"] = ("Their interaction", _tidied(left, base))
+        left = alone[tuple(range(count))] - alone[()] - weights.sum(axis=0)
+        parts["interaction"] = _part("Their interaction", cases, left, figures)
     return parts
 
 
+def _leader(parts: Sequence[_Part], at: int, unit: str) -> str:
+    first, second, *_ = sorted(parts, key=lambda part: -abs(part.effects[at]))
+    size, lead = abs(first.effects[at]), abs(first.effects[at]) - abs(second.effects[at])
+    if not size > 0:
+        return ""
+    return (
+        f" {first.title} does most, {'adding' if first.effects[at] > 0 else 'taking off'} {quantity(size, unit)}."
+        + wording.chance("Its lead", lead, first.errors[at] + second.errors[at])
+    )
+
+
 def _table(
-    name: str, title: str, figures: Sequence[Figure], base: Floats, parts: dict[str, tuple[str, Floats]], total: Floats
+    name: str, title: str, figures: Sequence[Figure], base: Floats, parts: dict[str, _Part], in_all: _Part
 ) -> Table:
-    columns = [Column(key, heading, style="signed") for key, (heading, _) in parts.items()]
-    ending = [Column("total", "In all", style="signed"), Column("total_percent", "In all", "%", "signed")]
+    shown = parts | {"total": in_all}
+    columns = [Column(key, part.title, style="signed") for key, part in shown.items()]
+    columns.append(Column("total_percent", "In all", "%", "signed"))
     rows = [
         [figure.heading, figure.unit, *values, wording.percent(figure, values[0], values[-1])]
-        for figure, *values in zip(figures, base, *(effects for _, effects in parts.values()), total, strict=True)
+        for figure, *values in zip(figures, base, *(part.effects for part in shown.values()), strict=True)
     ]
-    return Table(name, title, [*wording.FIGURE_COLUMNS, wording.BASE_COLUMN, *columns, *ending], rows)
+    table = Table(name, title, [*wording.FIGURE_COLUMNS, wording.BASE_COLUMN, *columns], rows)
+    return wording.marking_chance(table, 3, np.transpose([part.errors for part in shown.values()]).tolist())
 
 
 def _by_mode(figures: Sequence[Figure], base: Floats, steps: dict[str, Floats]) -> Chart:

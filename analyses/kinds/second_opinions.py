@@ -10,7 +10,15 @@ from analyses.kinds import _wording as wording
 from dss.web import plots as charts
 from dss.web.numbers import quantity
 from models_core.analysis.flow_groups import flows_modelled_by, totals_by_group
-from models_core.analysis.headline_figures import Figure, carried_figures, change_in, figure_named, known, summarise_run
+from models_core.analysis.headline_figures import (
+    Figure,
+    carried_figures,
+    change_in,
+    error_in,
+    figure_named,
+    known,
+    summarise_run,
+)
 from models_core.arrays import Bools, Ints
 from models_core.errors import InputError, listing, unknown
 from models_core.monitor import Progress, within
@@ -81,12 +89,19 @@ def measure(question: Question[Options], base: Base, spec: Json, progress: Progr
     return everywhere | {"common": {"base": before, "scenario": on_common_flows(scenario, within(progress, 0.6, 1))}}
 
 
+def _has_an_opinion(question: Question[Options], model: str) -> bool:
+    """Whether its trade can respond to anything in the scenario."""
+    conditions = question.scenario.conditions(question.study)
+    is_deaf = not conditions.alters_service and conditions.economic_changes.isdisjoint(TRADE_MODELS[model].responds_to)
+    return model != FIXED and not (is_deaf and conditions.economic_changes)
+
+
 def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     study, done = question.study, succeeded(cases)
     common, everywhere = [case.summary["common"] for case in done], [case.summary for case in done]
     figure = wording.followed(study, question.options.figure, common)
     figures, base = wording.in_use(study, common, figure), common[0]["base"]
-    opinions = [case for case in done if case.spec["model"] != FIXED] or done
+    opinions = [case for case in done if _has_an_opinion(question, case.spec["model"])] or done
     changes = {case.label: change_in(case.summary["common"], figure.name) for case in opinions}
     least, most = min(changes, key=changes.__getitem__), max(changes, key=changes.__getitem__)
     low, high = (wording.shift(figure, base[figure.name], changes[label]) for label in (least, most))
@@ -121,7 +136,11 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         "The same changes, choice model and parameters were run through each trade model. Some model only part of the "
         f"trade, so they are compared on the flows that all of them model: {quantity(base['tonnes'], 'tonnes')} "
         "carried in the base. The spread shows how far the models differ. It is no interval: all may err alike.",
-        *["Fixed trade shows what the choice of mode does alone, and is left out of the spread."] * (opinions != done),
+        *(
+            f"{case.label} is left out of the spread: its trade responds to none of these changes."
+            for case in done
+            if case not in opinions
+        ),
         *(f"{TRADE_MODELS[case.spec['model']].title}: {TRADE_MODELS[case.spec['model']].summary}" for case in done),
     ]
     findings = {"figure": figure.name, "share_of_tonnes": share, "low": changes[least], "high": changes[most]}
@@ -151,7 +170,8 @@ def _table(
     if in_spread:
         return Table(name, title, columns, rows, "Changes from the base.")
     note = "Changes from the base. Not like with like, if a model holds some flows still."
-    return Table(name, title, columns, rows, note, "folded")
+    errors = [[error_in(summary, each.name) for summary in summaries] for each in figures]
+    return wording.marking_chance(Table(name, title, columns, rows, note, "folded"), 3, errors)
 
 
 def choices(study: Study, scenario: Scenario) -> Choices:

@@ -10,8 +10,9 @@ from analyses.kinds import _levers as levers
 from analyses.kinds import _wording as wording
 from dss.web import plots as charts
 from dss.web.charts import mode_colours
-from models_core.analysis.headline_figures import change_in, figure_named
-from models_core.analysis.levers import all_levers, check_range, lever_named
+from models_core.analysis.headline_figures import Figure, change_in, error_in, figure_named
+from models_core.analysis.levers import Lever, all_levers, check_range, lever_named
+from models_core.analysis.sampling_errors import is_chance
 from models_core.errors import InputError
 from models_core.scenario import Scenario
 from models_core.schema import Code
@@ -49,22 +50,12 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         scales = [100 / (case.summary["base"][name] or np.nan) if in_percent and case.summary else 1 for case in cases]
         return [np.nan if c.error else change_in(c.summary, name) * by for c, by in zip(cases, scales, strict=True)]
 
-    changes = np.array([change_in(summary, figure.name) for summary in summaries])
-    ends = [f"{levers.shift_in(case, figure)} at {levers.level_text(levers.level_of(case))}" for case in done]
-    headline = f"{lever.title} takes {figure.title} from {ends[0]} to {ends[-1]}, against the base."
-    if np.ptp(changes) <= 1e-9 * np.abs(changes).max():
-        headline = (
-            f"{lever.title} makes no difference to {figure.title}: {levers.shift_in(done[0], figure)} throughout."
-        )
-    for word, at in (("peaks", changes.argmax()), ("is lowest", changes.argmin())):
-        if np.abs(changes[at] - changes[[0, -1]]).min() > 1e-6 * np.abs(changes).max():
-            headline += f" On the way it {word}, with {ends[at]}."
     moving = [mode for mode in study.modes if summaries[0]["base"][f"tonne_km.{mode}"]]
     by_mode = {mode: curve(f"tonne_km.{mode}", in_percent=True) for mode in moving}
     followed = charts.curves(levels, {figure.heading: curve(figure.name)}, lever.title, f"Change ({figure.unit})")
     traffic = charts.curves(levels, by_mode, lever.title, "Change in tonne-km (%)", mode_colours(study.modes))
     return Conclusion(
-        headline,
+        _headline(lever, figure, done),
         {"lever": lever.name, "figure": figure.name, "levels": levels, "changes": curve(figure.name)},
         [Chart(f"The response of {figure.title}", followed), Chart("The response of each mode", traffic)],
         [levers.changes_by_level("sweep", "Every level", done, wording.in_use(study, summaries, figure))],
@@ -75,6 +66,25 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         ],
         warnings_of(done),
     )
+
+
+def _headline(lever: Lever, figure: Figure, done: Sequence[Case]) -> str:
+    changes, errors = (np.array([of(case.summary, figure.name) for case in done]) for of in (change_in, error_in))
+    shifts = [levers.shift_in(case, figure) for case in done]
+    if np.ptp(changes) <= 1e-9 * np.abs(changes).max():
+        return f"{lever.title} makes no difference to {figure.title}: {shifts[0]} throughout."
+    # A factor that scales the base too leaves the percentage as it is.
+    if shifts[0] == shifts[-1]:
+        shifts = [wording.amount(change, figure.unit) for change in changes]
+    at_levels = [f"{s} at {levers.level_text(levers.level_of(case))}" for s, case in zip(shifts, done, strict=True)]
+    headline = f"{lever.title} takes {figure.title} from {at_levels[0]} to {at_levels[-1]}, against the base."
+    headline += wording.chance("The difference between the two", changes[-1] - changes[0], np.hypot(*errors[[0, -1]]))
+    for word, at in (("peaks", changes.argmax()), ("is lowest", changes.argmin())):
+        end = min((0, -1), key=lambda end: abs(changes[at] - changes[end]))
+        gap = abs(changes[at] - changes[end])
+        if gap > 1e-6 * np.abs(changes).max() and not is_chance(gap, np.hypot(errors[at], errors[end])):
+            headline += f" On the way it {word}, with {at_levels[at]}."
+    return headline
 
 
 def choices(study: Study, scenario: Scenario) -> Choices:

@@ -13,7 +13,7 @@ from analyses.kinds import _wording as wording
 from dss.web import plots as charts
 from dss.web.numbers import percent_size, quantity
 from models_core.analysis import seeking
-from models_core.analysis.headline_figures import Figure, figure_named
+from models_core.analysis.headline_figures import Figure, change_in, error_in, figure_named
 from models_core.analysis.levers import check_range, lever_named, scenario_levers, with_levels
 from models_core.errors import InputError
 from models_core.scenario import Scenario
@@ -122,6 +122,13 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         )
     else:
         headline = f"{lever.title}: every level tried {span} {wanted} or beyond. The nearest is {at}, with {outcome}."
+    error = error_in(case.summary, figure.name)
+    headline += wording.chance("That change", change_in(case.summary, figure.name), error)
+    if error > goal.tolerance:
+        warnings.append(
+            f"Consolidation leaves a standard error of {quantity(error, figure.unit)} in {figure.title}, which is more "
+            "than the tolerance. With another seed, this level may fall short of the goal or meet it."
+        )
     if len(crossings) > 1:
         warnings.append(f"The response crosses the goal {len(crossings)} times in this range, so other levels meet it.")
 

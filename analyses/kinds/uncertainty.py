@@ -1,6 +1,6 @@
 """Intervals on the headline figures, from draws over levers and coefficients, and a ranking of what drives them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from models_core.analysis.draws import Distribution, Sampling, from_unit, standa
 from models_core.analysis.estimates import NO_ESTIMATES, Estimates, estimates_for, with_errors, wrong_signs
 from models_core.analysis.headline_figures import figure_named
 from models_core.analysis.levers import all_levers, check_range, lever_named
-from models_core.analysis.variants import GRAVITY_COLUMNS, factors_in_use
+from models_core.analysis.variants import FACTORS, GRAVITY_COLUMNS, factors_in_use
 from models_core.errors import InputError, listing
 from models_core.monitor import Progress
 from models_core.results import Base
@@ -84,10 +84,9 @@ class Options(Schema):
         return self
 
 
-def _assumed_ranges(study: Study, scenario: Scenario, estimates: Estimates) -> list[Range]:
-    """A group counts as estimated if any of its coefficients is."""
-    drawn = {(each.dataset, each.name.partition(":")[0]) for each in estimates.coefficients}
-    conditions, ranges = scenario.conditions(study), []
+def _estimated_for(study: Study, scenario: Scenario, estimates: Estimates) -> dict[str, set[str]]:
+    """Each group of coefficients that bears on the scenario, with the commodities for which some of it is drawn."""
+    conditions, groups = scenario.conditions(study), {}
     for name in factors_in_use(study, scenario):
         dataset, _, column = name.partition(".")
         bears = {
@@ -95,9 +94,33 @@ def _assumed_ranges(study: Study, scenario: Scenario, estimates: Estimates) -> l
             "choice": conditions.alters_service or not conditions.growth,
             "gravity": "gdp" in conditions.growth if column == "gdp" else conditions.alters_service,
         }
-        if bears.get(dataset, True) and drawn.isdisjoint((dataset, c) for c in GRAVITY_COLUMNS.get(name, (column,))):
-            ranges.append(Range(lever=name, low=ASSUMED_FACTORS[0], high=ASSUMED_FACTORS[1], distribution="triangular"))
-    return ranges
+        if bears.get(dataset, True):
+            groups[name] = {
+                each.commodity
+                for each in estimates.coefficients
+                if each.dataset == dataset and each.name.partition(":")[0] in GRAVITY_COLUMNS.get(name, (column,))
+            }
+    return groups
+
+
+def _assumed_ranges(study: Study, scenario: Scenario, estimates: Estimates) -> list[Range]:
+    """A group counts as estimated if any of its coefficients is."""
+    return [
+        Range(lever=name, low=ASSUMED_FACTORS[0], high=ASSUMED_FACTORS[1], distribution="triangular")
+        for name, commodities in _estimated_for(study, scenario, estimates).items()
+        if not commodities
+    ]
+
+
+def _partly_estimated(question: Question[Options]) -> Iterator[str]:
+    study, (ranges, estimates) = question.study, _uncertain(question)
+    for name, drawn in _estimated_for(study, question.scenario, estimates).items():
+        held = [code for code in study.commodities if code not in drawn]
+        if drawn and held and all(each.lever != name for each in ranges):
+            yield (
+                f"Commodity {listing(held, 20)}: with no covariance for {FACTORS[name]}, the intervals leave out that "
+                f"uncertainty. Estimate every commodity, or give {name} a range."
+            )
 
 
 @lru_cache(maxsize=1)
@@ -192,7 +215,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
         spread.charts(figure),
         spread.tables(),
         method,
-        [*warnings, *estimates.warnings, *warnings_of([central, *done], most=3)],
+        [*warnings, *estimates.warnings, *_partly_estimated(question), *warnings_of([central, *done], most=3)],
     )
 
 

@@ -1,5 +1,7 @@
 """A scenario in a future year, against a reference with the same growth; and what a stream of money is worth today."""
 
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -50,10 +52,12 @@ def summarise_year(
     """
     unchanged = Scenario(trade_model=scenario.trade_model, parameters=scenario.parameters)
     reference = unchanged.model_copy(update={"changes": growth})
+    background = [n for n, change in enumerate(scenario.changes, start=1) if is_background(change)]
+    appraised = {n: change for n, change in enumerate(scenario.changes, start=1) if n not in background}
     warnings: list[str] = []
     if growth:
         result = run_scenario(study, reference, base, within(progress, 0, 0.3), summary_only=True)
-        factors, warnings = reference.conditions(study).growth, list(result.warnings)
+        factors, warnings = reference.conditions(study).growth, list(_renumbered(result.warnings, background))
         study = varied(
             study,
             flows=replace(study.flows, blocks=tuple(map(_grown, study.flows.blocks, result.scenario.pc.blocks))),
@@ -61,9 +65,16 @@ def summarise_year(
         )
         outcome = run_scenario(study, unchanged, base, within(progress, 0.3, 0.5), summary_only=True).scenario
         base = replace(base, outcome=outcome)
-    transport = scenario.model_copy(update={"changes": [c for c in scenario.changes if not is_background(c)]})
+    transport = scenario.model_copy(update={"changes": list(appraised.values())})
     summary = summarise_run(study, transport, base, within(progress, 0.5, 1))
-    return summary | {"warnings": list(dict.fromkeys([*warnings, *summary["warnings"]]))}
+    warnings += _renumbered(summary["warnings"], list(appraised))
+    return summary | {"warnings": list(dict.fromkeys(warnings))}
+
+
+def _renumbered(warnings: Iterable[str], numbers: list[int]) -> Iterator[str]:
+    """A run of some of the changes counts them from 1; the reader knows them by these `numbers`."""
+    known = {f"Change {own}": f"Change {number}" for own, number in enumerate(numbers, start=1)}
+    return (re.sub(r"^Change \d+", lambda found: known.get(found[0], found[0]), warning) for warning in warnings)
 
 
 def _grown(flows: Block, trade: Block) -> Block:

@@ -109,6 +109,9 @@ def _moved(row: Any, coefficient: Coefficient, error: float) -> Any:
     name = coefficient.name
     if name in DUMMIES:
         return replace(row, dummies={**row.dummies, name: row.dummies[name] + error})
+    if name == "logsum" and row.logsum and row.logsum_elasticity is not None:
+        # The linear formula reads only the elasticity, which is gamma times the mean logsum.
+        row = replace(row, logsum_elasticity=row.logsum_elasticity * (1 + error / row.logsum))
     if name == "sigma" and row.sigma + error <= 1:
         raise InputError(
             f"sigma of commodity {coefficient.commodity} was drawn at {row.sigma + error:.3g}, not above 1"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from models_core.analysis.sampling_errors import errors_between, errors_of
 from models_core.arrays import Floats, to_json
 from models_core.errors import InputError, Problem, unknown
 from models_core.impacts.ledger import MEASURES
@@ -94,13 +95,16 @@ def known(figures: dict[str, float]) -> Figures:
 
 
 def summarise_run(study: Study, scenario: Scenario, base: Base, progress: Progress = no_progress) -> dict[str, Any]:
-    """One run's `base` and `scenario` figures, `warnings`, `converged`, and its models' summaries as `details`."""
+    """One run's `base` and `scenario` figures, the sampling `errors` of their differences, `warnings`, `converged`,
+    and its models' summaries as `details`."""
     result = run_scenario(study, scenario, base, progress, summary_only=True)
+    summary = result.summary()
     return {
         "base": outcome_figures(study, result.base),
         "scenario": outcome_figures(study, result.scenario, result.benefit.by_commodity.sum()),
-        "warnings": list(result.warnings),
-        "converged": result.summary()["converged"],
+        "errors": errors_between(errors_of(summary, "base"), errors_of(summary, "scenario")),
+        "warnings": summary["warnings"],
+        "converged": summary["converged"],
         "details": {name: found["summary"] for name, found in result.details.items() if "summary" in found},
     }
 
@@ -109,3 +113,8 @@ def change_in(summary: dict[str, Any], name: str) -> float:
     """Scenario less base, with rounding noise as zero, or NaN if either is not known."""
     old, new = (np.nan if summary[case][name] is None else summary[case][name] for case in ("base", "scenario"))
     return 0.0 if abs(new - old) <= 1e-12 * abs(old) else new - old
+
+
+def error_in(summary: dict[str, Any], name: str) -> float:
+    """The standard error of that change. Only consolidation makes any."""
+    return float(summary.get("errors", {}).get(name, 0))

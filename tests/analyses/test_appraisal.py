@@ -6,7 +6,8 @@ import pytest
 from models_core.analysis.appraisal import internal_rate
 from models_core.errors import InputError
 from tests.analyses.helpers import FAST_RAIL, GROWTH, ROAD_ONLY, concluded, one_flow, ran, table
-from tests.studies import TOLL
+from tests.regions import regional_study
+from tests.studies import TOLL, write_study
 
 
 def test_a_hand_worked_appraisal_agrees(tmp_path):
@@ -85,7 +86,9 @@ def test_what_undermines_the_value_is_told(three_zones):
         {"kind": "membership", "countries": ["IT"], "action": "leave", "group": "euro"},
         {"kind": "fuel_price", "percent": 10},
     ]
-    said = " ".join(concluded("appraisal", three_zones, changes, life_years=1).warnings)
+    found = concluded("appraisal", three_zones, changes, life_years=1)
+    assert found.headline.endswith("These figures are unreliable, since the tonnes that are stranded change.")
+    said = " ".join(found.warnings)
     for words in ("strands freight", "Change 2 is not transport", "Change 3 alters what shippers pay", "do not cancel"):
         assert words in said
 
@@ -101,3 +104,27 @@ def test_what_undermines_the_value_is_told(three_zones):
 def test_what_cannot_be_appraised_is_refused(three_zones, changes, options, cause):
     with pytest.raises(InputError, match=cause):
         concluded("appraisal", three_zones, changes, **options)
+
+
+def test_warnings_number_the_changes_as_the_scenario_does(three_zones):
+    joining = {"kind": "membership", "countries": ["IT"], "action": "join", "group": "euro"}
+    changes = [TOLL, joining, FAST_RAIL | {"origins": ["NA"]}]
+    said = " ".join(concluded("appraisal", three_zones, changes, life_years=1).warnings)
+    assert "Change 2 does nothing for IT" in said
+    assert "Change 3 alters no service" in said
+
+
+def test_new_demand_is_growth_that_the_reference_has_too(tmp_path):
+    folder, model = write_study(tmp_path, regional_study()[1]), {"trade_model": "mrio"}
+    factory = {"kind": "exports", "amount": 4e7, "zones": ["MI"], "sectors": ["metal"]}
+    options = {"opening_year": 2015, "life_years": 1, "growth_reached_in": 2020, "count_external_cost": False}
+    found = concluded("appraisal", folder, [TOLL, factory], model, **options)
+    reference, scenario = (
+        ran(folder, [*more, factory | {"amount": 2e7}], **model).summary()["scenario"]["tonne_km"]["road"]
+        for more in ([], [TOLL])
+    )
+    road = table(found, "years").set_index(["figure", "case"]).loc["Road traffic", "2015"]
+    assert list(road) == [pytest.approx(reference), pytest.approx(scenario - reference, rel=0.01)]
+    assert found.warnings[0].startswith(
+        "Change 2 counts as growth: it builds up from the base year to its full size in 2020"
+    )

@@ -144,3 +144,11 @@ def test_the_search_closes_in_on_a_jump_and_passes_over_failures():
 def test_a_target_that_makes_no_sense_is_refused(three_zones, options, cause):
     with pytest.raises(InputError, match=cause):
         concluded("target", three_zones, [TOLL], **CUT | options)
+
+
+def test_a_factor_that_scales_the_base_too_is_told_in_amounts(three_zones):
+    found = concluded(
+        "sweep", three_zones, [TOLL], lever="vehicles.co2e_g_per_tkm", low=1, high=2, levels=2, figure="co2e_t"
+    )
+    assert found.findings["changes"][1] == pytest.approx(2 * found.findings["changes"][0])
+    assert "tonnes at 1 to" in found.headline

@@ -36,3 +36,9 @@ def test_models_with_no_flow_in_common_are_refused(three_zones, monkeypatch):
     monkeypatch.setattr(TRADE_MODELS["fixed"], "models_flows", none, raising=False)
     with pytest.raises(InputError, match="no flow is modelled by all"):
         concluded("second_opinions", three_zones, [TOLL])
+
+
+def test_a_model_that_feels_none_of_the_changes_has_no_opinion(three_zones):
+    found = concluded("second_opinions", three_zones, [{"kind": "tariff", "percent": 10}], models=MODELS)
+    assert found.headline.startswith("Only Structural gravity gives an opinion")
+    assert "Pivot gravity is left out of the spread: its trade responds to none of these changes." in found.method

@@ -6,8 +6,8 @@ from scipy import stats
 
 from models_core.analysis.draws import covariance_root, from_unit, unit_draws, variance_shares
 from models_core.errors import InputError
-from tests.analyses.helpers import GROWTH, concluded, one_flow, table
-from tests.studies import TOLL
+from tests.analyses.helpers import GRAVITY, GROWTH, concluded, one_flow, table
+from tests.studies import TOLL, write_study
 
 COVARIANCE = "dataset,commodity,first,second,covariance,first_estimate\n"
 GDP_ESTIMATES = COVARIANCE + (
@@ -135,3 +135,24 @@ def test_the_seed_fixes_the_draws_and_ranges_are_assumed_by_default(three_zones)
 def test_bad_options_are_refused(three_zones, options, cause):
     with pytest.raises(InputError, match=cause):
         concluded("uncertainty", three_zones, [TOLL], **options)
+
+
+def test_an_estimated_gamma_moves_the_linear_formula_too(tmp_path):
+    """Its change in trade is in proportion to gamma, whose standard error is a fifth of it."""
+    files = {
+        "gravity.csv": GRAVITY.strip() + ",logsum_elasticity\nfood,0.7,0.3,0,0,0.5,1.2\n",
+        "covariance.csv": COVARIANCE + "gravity,food,logsum,logsum,0.01,0.5\n",
+    }
+    linear = {"parameters": {"gravity_formula": "linear"}}
+    found = concluded(
+        "uncertainty", one_flow(tmp_path, files), [TOLL], linear, ranges=[], draws=32, interval_percent=50
+    )
+    central = 1000 * 1.2 * log((exp(-0.5) + 1) / 2) / (3 - log(2))
+    assert interval(found, "tonnes") == pytest.approx(central * stats.norm(1, 0.2).isf([0.25, 0.5, 0.75]), rel=0.03)
+
+
+def test_commodities_that_were_not_estimated_with_the_rest_are_named(tmp_path):
+    folder = write_study(tmp_path, {"covariance.csv": COVARIANCE + "choice,food,cost,cost,1e-6,-0.04\n"})
+    said = "Commodity steel: with no covariance for the cost coefficients of mode choice"
+    assert said in " ".join(concluded("uncertainty", folder, [TOLL], draws=8).warnings)
+    assert said not in " ".join(concluded("uncertainty", folder, [TOLL], draws=8, ranges=["choice.cost:1:2"]).warnings)
