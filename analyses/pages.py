@@ -13,6 +13,8 @@ from analyses.working import commodities_in
 from dss.accounts.services import signed_in
 from dss.datasets.versions import still_needed
 from dss.web.errors import ConflictError
+from dss.web.grouping import grouped
+from dss.web.names import sentences
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
 from models_core.errors import InputError
@@ -20,6 +22,11 @@ from scenarios.pages.options import study_options
 
 ROWS_PER_PAGE = 25
 ELASTICITIES_PER_PAGE = 100
+PURPOSES = {
+    "Understand it": ("explain", "elasticities", "sweep"),
+    "Test it": ("uncertainty", "second_opinions"),
+    "Decide": ("target", "appraisal", "sites"),
+}
 
 
 def analyses(request: HttpRequest, slug: str) -> HttpResponse:
@@ -28,7 +35,7 @@ def analyses(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "study": study,
         "tab": "analyses",
-        "kinds": all_kinds(),
+        "purposes": grouped(all_kinds(), PURPOSES, "Other questions"),
         "scenarios": study.scenarios.only("name", "study"),
         "chosen": request.GET.get("scenario", ""),
         "incomplete": still_needed(study),
@@ -51,10 +58,7 @@ def analysis_new(request: HttpRequest, slug: str, analysis_kind: str) -> HttpRes
         definition.runnable_conditions(inputs)
     except InputError as error:
         return render(request, "analyses/new.html", context | {"refusal": str(error)})
-    context |= {
-        "scenario": scenario,
-        "changes": definition.sentences(inputs.settings),
-    }
+    context |= {"scenario": scenario, "changes": sentences(definition, inputs)}
     if lacks := kind.missing_inputs(inputs, definition):
         return render(request, "analyses/new.html", context | {"refusal": f"It needs {'; and '.join(lacks)}."})
     earlier = study.analyses.filter(kind=analysis_kind, definition=definition.to_record())

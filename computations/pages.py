@@ -28,19 +28,32 @@ from dss.formats.study.revision import MisfitError
 from dss.jobs.models import Status
 from dss.web.errors import ConflictError
 from dss.web.forms import Options, Picker, SchemaForm
+from dss.web.grouping import grouped
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role
 from models_core.errors import InputError, listing
 from models_core.schema import Schema
 
 ROWS_PER_PAGE = 25
+PURPOSES = {
+    "Build and check the base": ("regionalisation", "targets"),
+    "Fit the choice of mode": ("logit_estimation", "consignment_correction"),
+    "Fit a trade model": (
+        "gravity_estimation",
+        "two_stage_gravity",
+        "gravity_calibration",
+        "partial_share_calibration",
+        "trade_logit",
+    ),
+}
 
 
 def models(request: HttpRequest, slug: str) -> HttpResponse:
     study = fetch_study(request, slug=slug)
     page = Paginator(study.computations.defer("report"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = [(each, method_named(each.method).title) for each in page]
-    context = {"study": study, "tab": "models", "methods": methods_for(study), "page": page, "rows": rows}
+    purposes = grouped({method["name"]: method for method in methods_for(study)}, PURPOSES, "Other methods")
+    context = {"study": study, "tab": "models", "purposes": purposes, "page": page, "rows": rows}
     return render(request, "computations/list.html", context | {"can_compare": estimations(study).exists()})
 
 

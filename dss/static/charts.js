@@ -13,7 +13,7 @@
     displaylogo: false,
     modeBarButtons: [["zoomInGeo", "zoomOutGeo", "resetGeo"]],
   };
-  const NO_VALUE = "#c9ced3", LAND = "#f1f2ee";
+  const NO_VALUE = "#c9ced3", LAND = "#f1f2ee", PHONE = 420;
 
   // Lines lie on plain land. Plotly shows hover text only at a line's points, so each has one at its middle.
   function lineTraces(map, layer) {
@@ -78,7 +78,7 @@
   }
 
   function drawMap(canvas, { map, layout }) {
-    const colourBar = map.layers[0].lines ? 0 : 100;
+    const colourBar = map.layers[0].lines || canvas.clientWidth < PHONE ? 0 : 100;
     widen(layout.geo, layout.height / Math.max(canvas.clientWidth - colourBar, 1));
     const key = Object.assign(document.createElement("p"), { className: "map-key muted" });
     canvas.after(key);
@@ -97,10 +97,28 @@
     return show(map.layers[0]);
   }
 
+  // On a phone a legend takes a line for each entry, and a map's key goes under it.
+  function narrow({ map, data, layout }) {
+    if (!map) {
+      layout.height += layout.showlegend ? 16 * data.length : 0;
+      return;
+    }
+    for (const { scale } of map.layers) {
+      if (scale?.colorbar) {
+        const title = { ...scale.colorbar.title, side: "top" };
+        Object.assign(scale.colorbar, { orientation: "h", y: 0, yanchor: "top", len: 1, thickness: 8, nticks: 5, title });
+      }
+    }
+    layout.height = Math.min(layout.height, 440);
+  }
+
   for (const holder of document.querySelectorAll("figure.chart")) {
     const figure = JSON.parse(holder.querySelector("script").textContent);
     const canvas = holder.appendChild(document.createElement("div"));
+    if (canvas.clientWidth < PHONE) narrow(figure);
     canvas.style.height = `${figure.layout.height}px`;
+    const title = figure.layout.xaxis?.title;
+    if (title && canvas.clientWidth > 700) title.text = title.text.replaceAll("<br>", " ");
     const drawn = figure.map ? drawMap(canvas, figure) : Plotly.newPlot(canvas, figure.data, figure.layout, config);
     drawn.then(() => holder.classList.add("drawn"));
   }

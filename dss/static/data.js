@@ -1,4 +1,4 @@
-// Keeps people from losing work on the pages of a study's data.
+// Small helps for forms. Most keep people from losing work.
 for (const input of document.querySelectorAll("input[data-most-bytes]")) {
   input.addEventListener("change", () => {
     const isTooLarge = input.files[0]?.size > Number(input.dataset.mostBytes);
@@ -31,3 +31,10 @@ document.querySelector("#plan")?.addEventListener("change", () => {
     store.querySelector(":scope > .help").hidden = false;
   }
 });
+
+// A scenario's settings show the parameters of the chosen trade model. The others keep their values.
+for (const choice of document.querySelectorAll("input[name=trade_model]")) {
+  const show = () => document.querySelectorAll("[data-model]").forEach((part) => (part.hidden = part.dataset.model !== choice.value));
+  choice.addEventListener("change", show);
+  addEventListener("pageshow", () => choice.checked && show());
+}

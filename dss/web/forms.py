@@ -105,7 +105,9 @@ def _field(name: str, info: FieldInfo, options: Mapping[str, Options], current: 
         choices += [(code, code) for code in current or () if code not in offered]
         return forms.MultipleChoiceField(choices=choices, widget=Picker, **common)
     labels = extra.get("x-labels", {})
-    choices = choices or [(value, labels.get(value, value)) for value in types if isinstance(value, str)]
+    choices = choices or [
+        (value, labels.get(value, value.replace("_", " "))) for value in types if isinstance(value, str)
+    ]
     if choices:
         return forms.ChoiceField(choices=[("", "(not set)")] * (info.default is None) + choices, **common)
     if bool in types and info.default is None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dss.formats.shapes import for_map
 from dss.web.charts import MODE_COLOURS, Figure
+from dss.web.names import mode_name
 from models_core.network.infrastructure import Network
 from models_core.study import Study
 
@@ -31,7 +32,7 @@ def network_map(study: Study, backdrop: Backdrop, links: pd.DataFrame, terminals
     at_home = zones.of_country(home)
     focus = at_home if at_home.sum() > 1 else slice(None)
     return {
-        "modes": [{"name": mode, "colour": MODE_COLOURS[mode]} for mode in modes],
+        "modes": [{"name": mode_name(mode), "colour": MODE_COLOURS[mode]} for mode in modes],
         "links": _features(links, "link", ENDS, modes),
         "terminals": _features(terminals, "terminal", ["lon", "lat"], modes),
         "shapes": [feature["geometry"] for feature in for_map(dict(shapes))["features"]] if shapes else [],

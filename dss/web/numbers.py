@@ -25,6 +25,14 @@ def quantity(value: float, unit: str) -> str:
     return f"{rounded(value / divisor)} {word}{unit}".strip()
 
 
+def from_to(old: float, new: float) -> str:
+    """A scale that both share is named once: "336 → 337 billion"."""
+    if percent_change(old, new) == 0:
+        return quantity(new, "")
+    start, (divisor, word) = quantity(old, ""), scale_for(new)
+    return f"{rounded(old / divisor) if scale_for(old)[1] == word else start} → {quantity(new, '')}"
+
+
 def total(values: Iterable[float | None]) -> float | None:
     """None, for "not known", if any part is."""
     parts = list(values)
@@ -51,8 +59,12 @@ def percent_size(percent: float) -> str:
 
 
 def percent_text(percent: float | None) -> str:
+    """With its sign. A very small change keeps one digit, for as long as a table has room."""
     if percent is None:
         return "new"
     if percent == 0:
         return "no change"
-    return ("+" if percent > 0 else MINUS) + percent_size(percent).replace("under ", "<")
+    size, sign = abs(percent), "+" if percent > 0 else MINUS
+    if size < 0.0001:
+        return "\N{ALMOST EQUAL TO}0%"
+    return sign + (f"{size:.1g}%" if size < 0.005 else percent_size(percent))

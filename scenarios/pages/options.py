@@ -1,6 +1,7 @@
 """The lists that a study offers to forms."""
 
 from dss.web.forms import Options
+from dss.web.names import mode_name, sector_names
 from models_core.changes import indicator_names
 from models_core.countries import country_name
 from models_core.network.chains import LINK_MODES, TERMINAL_MODES
@@ -21,23 +22,21 @@ def study_options(study: Study) -> dict[str, Options]:
 
     headings = {"group": "Groups", "country": "Countries", "region": "Regions", "zone": "Zones"}
     return {
-        "modes": [(mode, mode) for mode in study.modes],
-        "chains": [(name, name) for name in dict.fromkeys([*study.main_modes, *study.chains])]
+        "modes": [(mode, mode_name(mode)) for mode in study.modes],
+        "chains": [(name, mode_name(name)) for name in dict.fromkeys([*study.main_modes, *study.chains])]
         + [
-            (f"chain:{name}", f"{name}, that chain alone")
+            (f"chain:{name}", f"{mode_name(name)}, that chain alone")
             for name in study.chains
             if len(study.select_chains(name)) > 1
         ],
-        "sectors": [
-            (code, code) for code in dict.fromkeys(study.tables.get("regional_balances", {}).get("sector", ()))
-        ],
-        "link_modes": [(mode, mode) for mode in study.modes if mode in LINK_MODES and mode != "roro"],
-        "terminal_modes": [(mode, mode) for mode in study.modes if mode in TERMINAL_MODES],
+        "sectors": list(sector_names(study).items()),
+        "link_modes": [(mode, mode_name(mode)) for mode in study.modes if mode in LINK_MODES and mode != "roro"],
+        "terminal_modes": [(mode, mode_name(mode)) for mode in study.modes if mode in TERMINAL_MODES],
         "territories": with_codes({code: country_name(code) for code in study.countries}),
         "commodities": list(zip(study.commodities, study.commodity_names, strict=True)),
         "zones": labelled("zone"),
         "countries": labelled("country"),
-        "indicators": [(name, "GDP" if name == "gdp" else name) for name in indicator_names(study)],
+        "indicators": [(name, "GDP" if name == "gdp" else name.replace("_", " ")) for name in indicator_names(study)],
         "places": [
             (heading, [(zones.selector(level, code), label) for code, label in labelled(level)])
             for level, heading in headings.items()

@@ -76,7 +76,7 @@ def runs_page(request: HttpRequest, study: StudyRow, refusals: Sequence[str] = (
         "can_compare": request.member.can_edit and any(run.summary for run in page),  # type: ignore[attr-defined]
         "comparisons": study.comparisons.values("pk", "name", "status", "created_at"),
         "refusals": refusals,
-        "ticked": request.POST.getlist("runs"),
+        "ticked": (request.POST or request.GET).getlist("runs"),
     }
     return render(request, "runs/list.html", context, status=400 if refusals else 200)
 
@@ -95,7 +95,9 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "runs/waiting.html", context)
     same_data = set(run.inputs.values_list("pk")) == set(current_versions(run.study).values_list("pk"))
     edited = run.scenario is not None and run.scenario.resolved != Scenario.parse(run.definition)
-    findings = kept_html(request, "runs/findings.html", (run.pk, run.finished_at), lambda: _findings(run))
+    findings = kept_html(
+        request, "runs/findings.html", (run.pk, run.finished_at, run.scenario_id), lambda: _findings(run)
+    )
     return render(request, "runs/results.html", context | {"outdated": edited or not same_data, "findings": findings})
 
 

@@ -7,19 +7,22 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from dss.datasets.versions import core_study, current_versions, load_version
 from dss.web.errors import ConflictError
 from dss.web.forms import PlainForm, SchemaForm
+from dss.web.names import Describer
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Role, Study
 from models_core.changes import CHANGE_KINDS
 from models_core.errors import InputError
-from models_core.parameters import Parameters
+from models_core.parameters import MODEL_OF_PARAMETER, Parameters
 from models_core.trade.models import DEFAULT_TRADE_MODEL, TRADE_MODELS
 from scenarios.editing import copy_scenario, create_scenario, delete_scenario, update_scenario
 from scenarios.models import Scenario
+from scenarios.results.wording import titled
 from scenarios.studies import trade_models_for
 
 
@@ -30,7 +33,7 @@ class ScenarioForm(PlainForm):
     def __init__(self, study: Study, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         models = trade_models_for(study)
-        offered = {model["name"]: f"{model['title']}. {model['summary']}" for model in models if not model["lacks"]}
+        offered = {model["name"]: _option(model) for model in models if not model["lacks"]}
         if self.initial["trade_model"] not in offered:
             self.initial["trade_model"] = next(iter(offered))
         self.fields["trade_model"] = forms.ChoiceField(
@@ -38,6 +41,10 @@ class ScenarioForm(PlainForm):
             widget=forms.RadioSelect,
             help_text=" ".join(f"{m['title']} needs {'; and '.join(m['lacks'])}." for m in models if m["lacks"]),
         )
+
+
+def _option(model: dict[str, Any]) -> str:
+    return format_html("<span><strong>{title}.</strong> {summary}</span>", **model)
 
 
 def fetch_scenario(request: HttpRequest, pk: int, role: Role | None = None) -> Scenario:
@@ -53,11 +60,11 @@ def version_sent(request: HttpRequest) -> int:
 def scenario(request: HttpRequest, pk: int) -> HttpResponse:
     scenario = fetch_scenario(request, pk)
     versions, kinds, faults = current_versions(scenario.study), defaultdict(list), []
-    centres = None
+    centres = describe = None
     currency = load_version(versions.get(kind="settings")).content["currency"]
     try:
         inputs = core_study(versions)
-        centres = scenario.resolved.consolidation_in(inputs)
+        centres, describe = scenario.resolved.consolidation_in(inputs), Describer(inputs, currency)
         for kind, schema in CHANGE_KINDS.items():
             if schema.suits(inputs):
                 kinds[schema.heading].append((kind, schema.title, schema.__doc__))
@@ -66,7 +73,7 @@ def scenario(request: HttpRequest, pk: int) -> HttpResponse:
         faults = str(error).splitlines()
 
     def sentences(owner: Scenario) -> list[str]:
-        return [change.describe(currency) for change in owner.own.changes]
+        return [describe(change) if describe else change.describe(currency) for change in owner.own.changes]
 
     inherited = [(ancestor, sentence) for ancestor in scenario.ancestors for sentence in sentences(ancestor)]
     context = {
@@ -74,11 +81,12 @@ def scenario(request: HttpRequest, pk: int) -> HttpResponse:
         "tab": "scenarios",
         "scenario": scenario,
         "trade_model": TRADE_MODELS[scenario.trade_model],
+        "parameters": titled(scenario.resolved.parameters, scenario.trade_model),
         "inherited": inherited,
         "changes": sentences(scenario),
         "kinds": dict(kinds),
         "faults": faults,
-        "centres": centres and centres.describe(currency),
+        "centres": centres and describe and describe(centres),
         "runs": scenario.runs.defer("comparison")[:10],
     }
     return render(request, "scenarios/editor.html", context)
@@ -123,7 +131,9 @@ def _settings_page(
         else:
             return redirect("scenario", saved.pk)
     context = {"study": study, "tab": "scenarios", "scenario": scenario, "parent": parent, "version": version}
-    return render(request, "scenarios/settings.html", context | {"form": form, "parameters": parameters})
+    owned = [(field, MODEL_OF_PARAMETER.get(field.name)) for field in parameters]
+    shown = {"form": form, "parameters": parameters, "owned": owned}
+    return render(request, "scenarios/settings.html", context | shown)
 
 
 @require_POST

@@ -13,7 +13,7 @@ from dss.datasets.versions import core_study, current_versions, shapes_in
 from dss.formats.study.folder import read_study_zip
 from dss.jobs.models import Status
 from dss.uploads.services import start_study_upload
-from dss.web import charts
+from dss.web import charts, plots
 from dss.web.forms import PlainForm, SchemaForm
 from dss.web.numbers import quantity, scale_for
 from dss.web.uploads import FileInput, uploaded_content
@@ -77,7 +77,7 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         context |= {"has_targets": True, "comparison": comparisons.values("pk", "created_at").first()}
     if totals["by_mode"]:
         by_mode = [totals["by_mode"].get(mode, 0) for mode in inputs.chains]
-        context["split_figure"] = charts.share_bars({"": by_mode}, charts.mode_colours(inputs.chains), "tonnes")
+        context["split_figure"] = plots.share_bars({"": by_mode}, charts.mode_colours(inputs.chains), "tonnes")
     return render(request, "studies/overview.html", context)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dss.web import charts
+from dss.web import charts, plots
 from dss.web.numbers import quantity, scale_for
 from models_core.study import Study
 
@@ -61,15 +61,6 @@ def trace_plot(trace: Mapping[str, Any], currency: str) -> charts.Figure:
     ]
     low, high = cost.min(), cost[:, cost.shape[1] // 4 :].max()
     spread = high - low or abs(high) / 1000 or 1
-    axis = {"gridcolor": "#E6EAEE", "automargin": True, "fixedrange": True, "zeroline": False}
-    layout = charts._LAYOUT | {
-        "height": 280,
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 45},
-        "xaxis": axis | {"title": {"text": "Moves of all chains (million)"}},
-        "yaxis": axis
-        | {
-            "title": {"text": charts.plain(f"Cost ({word}{currency})")},
-            "range": [low - spread / 10, high + spread / 2],
-        },
-    }
-    return {"data": lines, "layout": layout}
+    layout = plots.plane("Moves of all chains (million)", f"Cost ({word}{currency})")
+    layout["yaxis"] |= {"range": [low - spread / 10, high + spread / 2]}
+    return charts.figure(lines, 300, **layout)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from dss.web.names import mode_name
 from dss.web.numbers import total
 from models_core.study import ordered_modes
 
@@ -38,7 +39,12 @@ def headline_figures(summaries: Sequence[Summary], currency: str, with_base: boo
         Headline("traded_tonnes", "Trade", "t", [case["traded_tonnes"] for case in cases]),
         Headline("stranded_tonnes", "Stranded", "t", [case["stranded_tonnes"] for case in cases]),
         *(
-            Headline(f"tonne_km:{mode}", f"Freight by {mode}", "tonne-km", [c["tonne_km"].get(mode, 0) for c in cases])
+            Headline(
+                f"tonne_km:{mode}",
+                f"Freight by {mode_name(mode)}",
+                "tonne-km",
+                [c["tonne_km"].get(mode, 0) for c in cases],
+            )
             for mode in modes
         ),
         Headline("co2e_t", "CO2e", "t", summed("co2e_t")),

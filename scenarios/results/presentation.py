@@ -10,12 +10,13 @@ import pandas as pd
 
 from dss.formats.scenario_files import scenario_to_toml
 from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS
-from dss.web import charts
+from dss.web import charts, plots
+from dss.web.names import mode_name, sentences
 from dss.web.network_maps import Backdrop
 from dss.web.reports import InputRecord
 from models_core.choice.coefficients import TERMS, TRAITS
 from models_core.errors import InputError, unknown
-from models_core.parameters import DEFAULT_PARAMETERS, MODEL_OF_PARAMETER, Parameters, Settings
+from models_core.parameters import DEFAULT_PARAMETERS, Parameters, Settings
 from models_core.results import Totals
 from models_core.scenario import Scenario
 from models_core.study import Study
@@ -28,7 +29,7 @@ from scenarios.results.layers import change_layer
 from scenarios.results.section import ResultSection
 from scenarios.results.sections import SECTION_TABLE_TITLES, SECTIONS
 from scenarios.results.traffic import TRAFFIC_TITLES, TrafficChange, require_network
-from scenarios.results.wording import headline
+from scenarios.results.wording import headline, titled
 
 MATRIX_TITLES = {"pc": "Trade", "od": "Legs by mode", "base-pc": "Trade in the base", "base-od": "Legs in the base"}
 TABLE_TITLES = {
@@ -58,7 +59,7 @@ class Presentation:
 
     @property
     def changes(self) -> list[str]:
-        return self.scenario.sentences(self.study.settings)
+        return sentences(self.scenario, self.study)
 
     @property
     def trade_model(self) -> Any:
@@ -66,7 +67,7 @@ class Presentation:
 
     @property
     def parameters(self) -> list[tuple[str, str]]:
-        return parameters_in_words(self.scenario, self.study.settings, own_model_only=True)
+        return titled(_parameters(self.scenario, self.study.settings), self.scenario.trade_model)
 
     @property
     def scenario_file(self) -> str:
@@ -163,9 +164,10 @@ class Presentation:
     @property
     def map_figure(self) -> charts.Figure:
         base, scenario = self.comparison["base"], self.comparison["scenario"]
-        by_mode = zip(self.study.modes, base["zone_tonnes_by_mode"], scenario["zone_tonnes_by_mode"], strict=True)
+        names = map(mode_name, self.study.modes)
+        by_mode = zip(names, base["zone_tonnes_by_mode"], scenario["zone_tonnes_by_mode"], strict=True)
         layers = [change_layer("All trade", base["zone_trade"], scenario["zone_trade"])]
-        layers += [change_layer(f"Tonnes by {mode}", old, new) for mode, old, new in by_mode if any(old + new)]
+        layers += [change_layer(f"Tonnes by {name}", old, new) for name, old, new in by_mode if any(old + new)]
         layers += self.impacts.map_layers()
         layers = (self.economy.map_layers() if self.economy else []) + layers
         # Open on a layer that shows something.
@@ -223,20 +225,15 @@ def _parameters(scenario: Scenario, settings: Settings) -> Parameters:
     return scenario.parameters.over(settings.parameters).over(defaults)
 
 
-def parameters_in_words(scenario: Scenario, settings: Settings, own_model_only: bool = False) -> list[tuple[str, str]]:
+def parameters_in_words(scenario: Scenario, settings: Settings) -> list[tuple[str, str]]:
     """The title and value of each parameter in force, whichever layer set it."""
-    words, fields = {True: "yes", False: "no", None: "not set"}, Parameters.model_fields
-    return [
-        (fields[name].title or name, words[value] if isinstance(value, bool | None) else str(value))
-        for name, value in _parameters(scenario, settings)
-        if MODEL_OF_PARAMETER.get(name, scenario.trade_model) == scenario.trade_model or not own_model_only
-    ]
+    return titled(_parameters(scenario, settings))
 
 
 def _split(title: str, unit: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
     bars = {case.capitalize(): [row[case] for row in rows] for case in ("base", "scenario")}
     colours = {row["name"]: row["colour"] for row in rows}
-    return {"title": title, "rows": rows, "figure": charts.share_bars(bars, colours, unit)}
+    return {"title": title, "rows": rows, "figure": plots.share_bars(bars, colours, unit)}
 
 
 def with_names(rows: Sequence[Mapping[str, Any]], study: Study) -> list[dict[str, Any]]:

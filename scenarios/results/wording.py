@@ -3,25 +3,30 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dss.web.names import mode_name
 from dss.web.numbers import percent_change, percent_size, quantity, total
 from models_core.logistics.findings import doubt
+from models_core.parameters import MODEL_OF_PARAMETER, Parameters
 
 MODES_NAMED = 4
 
 
 def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
-    """What happens to tonne-km, trade and emissions. Stranded tonnes are never left for the small print."""
+    """What happens to output, tonne-km, trade and emissions. Stranded tonnes are never left for the small print."""
     base, scenario = summary["base"], summary["scenario"]
     old, new = base["tonne_km"], scenario["tonne_km"]
     moved = [mode for mode in modes if percent_change(old[mode], new[mode]) != 0]
     moved = sorted(moved, key=lambda mode: -abs(new[mode] - old[mode]))[:MODES_NAMED]
     trade = base["traded_tonnes"], scenario["traded_tonnes"]
 
+    sentences = []
+    if (economy := summary.get("mrio")) and percent_change(economy["base_output"], economy["scenario_output"]) != 0:
+        sentences.append(f"The regions' output {_movement(economy['base_output'], economy['scenario_output'], '')}.")
     if moved:
-        clauses = [f"{mode} {_movement(old[mode], new[mode], 'tonne-km')}" for mode in moved]
-        sentences = [f"In tonne-km, {_joined(clauses)}."]
+        clauses = [f"{mode_name(mode)} {_movement(old[mode], new[mode], 'tonne-km')}" for mode in moved]
+        sentences.append(f"In tonne-km, {_joined(clauses)}.")
     else:
-        sentences = ["Tonne-km stay as they are on every mode."]
+        sentences.append("Tonne-km stay as they are on every mode.")
     if percent_change(*trade) == 0:
         sentences.append(f"Trade stays at {quantity(trade[0], 'tonnes')}.")
     else:
@@ -49,3 +54,15 @@ def _movement(old: float, new: float, unit: str) -> str:
 
 def _joined(clauses: list[str]) -> str:
     return clauses[0] if len(clauses) == 1 else f"{', '.join(clauses[:-1])} and {clauses[-1]}"
+
+
+def titled(parameters: Parameters, trade_model: str | None = None) -> list[tuple[str, str]]:
+    """The title and value of each that is set; given a trade model, without those of the others."""
+    rows = []
+    for name, value in parameters:
+        if value is not None and trade_model in (None, MODEL_OF_PARAMETER.get(name, trade_model)):
+            field = Parameters.model_fields[name]
+            extra: Mapping[str, Any] = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+            text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+            rows.append((field.title or name, extra.get("x-labels", {}).get(text, text.replace("_", " "))))
+    return rows

@@ -4,7 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from dss.accounts.services import ensure_user
+from dss.datasets.versions import core_study
 from dss.formats.study.folder import read_study
+from dss.web.names import sentences
 from dss.web.numbers import percent_change, percent_text, quantity
 from dss.zoning.models import Study
 from models_core.changes import CHANGE_KINDS
@@ -68,7 +70,7 @@ def test_each_kind_of_change_has_a_form_that_saves_and_runs(browser, scenario, o
     form = browser.get(f"/scenarios/{scenario.pk}/changes/1/").context["form"]
     assert {field.name: field.value() for field in form if field.name in sent} == sent
     run = worked(start_run(scenario, owner))
-    assert scenario.own.changes[1].describe("EUR") in text(browser.get(f"/runs/{run.pk}/"))
+    assert sentences(scenario.own, core_study(run.inputs.all()))[1] in text(browser.get(f"/runs/{run.pk}/"))
 
 
 def test_a_bad_value_is_shown_beside_its_field(browser, scenario):
@@ -152,7 +154,8 @@ def test_an_owner_adds_and_removes_a_member(browser, study):
     [
         (200, 173, "-13.5%"),
         (1e9, 1e9 + 1e-4, "no change"),
-        (1e6, 1e6 + 1, "+<0.01%"),
+        (1e6, 1e6 - 32, "-0.003%"),
+        (1e9, 1e9 + 1, "≈0%"),
         (100, 100.4, "+0.40%"),
         (0, 5, "new"),
     ],

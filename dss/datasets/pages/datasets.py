@@ -15,6 +15,7 @@ from dss.datasets.rows import DatasetRows
 from dss.datasets.versions import CONTENT_FIELDS, current_versions, in_order, load_version
 from dss.formats.published import published_datasets
 from dss.formats.reading.grid import column_name
+from dss.formats.study.columns import NO_RUN
 from dss.formats.study.datasets import Provenance
 from dss.formats.study.edits import ClashError
 from dss.formats.study.intake.plan import MAPPED_KINDS, column_of
@@ -30,22 +31,38 @@ from models_core.parameters import Parameters, Settings
 
 ROWS_PER_PAGE = 50
 FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "parquet": "Parquet", "omx": "OMX"}
+DATA, NETWORK, PARAMETERS = "Zones and flows", "Networks", "Parameter sets"
+OTHER_MODELS, REMOVED = "For other models", "Removed from the study"
+BY_READER = {
+    "pivot_gravity": "For gravity",
+    "structural_gravity": "For gravity",
+    "mrio": "For input-output",
+    "partial_share": "For partial share",
+    "consignment": "For the consignment logit",
+    NO_RUN[0]: "For fitting and checking",
+}
+HEADINGS = (DATA, NETWORK, PARAMETERS, *dict.fromkeys(BY_READER.values()), OTHER_MODELS, REMOVED)
 
 
 def _fetch_version(request: HttpRequest, pk: int, role: Role | None = None) -> DatasetVersion:
     return fetch(request, DatasetVersion.objects.select_related("study", "matrix"), role, pk=pk)
 
 
+def _heading(version: DatasetVersion) -> str:
+    if not version.is_current:
+        return REMOVED
+    if not version.is_table:
+        return DATA
+    kind = TABLE_KINDS[version.kind]
+    if kind.read_by:
+        return BY_READER.get(kind.read_by[0], OTHER_MODELS)
+    return NETWORK if kind.of_network else PARAMETERS if kind.is_parameters else DATA
+
+
 def data(request: HttpRequest, slug: str) -> HttpResponse:
     study = fetch_study(request, slug=slug)
     latest = in_order(study.datasets.order_by("kind", "-version").distinct("kind").defer(*CONTENT_FIELDS))
-    versions = [version for version in latest if version.is_current]
-    parameters = [version for version in versions if version.is_table and TABLE_KINDS[version.kind].is_parameters]
-    sections = {
-        "Data": [version for version in versions if version not in parameters],
-        "Parameter sets": parameters,
-        "Removed from the study": [version for version in latest if not version.is_current],
-    }
+    sections = {heading: [version for version in latest if _heading(version) == heading] for heading in HEADINGS}
     context = {
         "study": study,
         "tab": "data",

@@ -14,7 +14,7 @@ from models_core.errors import InputError, unknown
 
 REPORT_TYPES = {"html": "text/html; charset=utf-8", "pdf": "application/pdf", "xlsx": CONTENT_TYPES["xlsx"]}
 STYLES = ("freightcast.css", "paper.css")
-SCRIPTS = ("charts.js", "network-map.js")
+SCRIPTS = ("contents.js", "charts.js", "network-map.js")
 
 
 def render(report: Report, suffix: str) -> bytes:

@@ -1,11 +1,12 @@
-"""Filters for numbers, available in every template."""
+"""Filters for numbers and names, available in every template."""
 
 from django import template
 
-from dss.web import numbers
+from dss.web import names, numbers
 
 register = template.Library()
 register.filter("rounded", numbers.rounded)
+register.filter("mode_name", names.mode_name)
 
 NOT_KNOWN = "not known"
 
@@ -26,6 +27,16 @@ def growth(old: float | None, new: float | None) -> str:
     if old is None or new is None:
         return NOT_KNOWN
     return gain(0 if numbers.percent_change(old, new) == 0 else new - old)
+
+
+@register.simple_tag
+def from_to(old: float | None, new: float | None) -> str:
+    return NOT_KNOWN if old is None or new is None else numbers.from_to(old, new)
+
+
+@register.filter
+def words(code: object) -> str:
+    return str(code).replace("_", " ")
 
 
 @register.filter

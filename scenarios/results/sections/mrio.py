@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dss.web import charts, plots
+from dss.web.names import sector_names
 from dss.web.numbers import percent_change, percent_text, quantity, rounded
 from models_core.analysis.bands import BAND_NAMES
 from models_core.arrays import Floats, to_json
@@ -52,11 +53,11 @@ class Section(ResultSection):
 
     @property
     def sectors(self) -> list[dict[str, Any]]:
-        return self._largest(self.details["sectors"], axis=0)
+        return self._largest(self._sector_names, axis=0)
 
     @property
     def map_figure(self) -> charts.Figure:
-        cells, sectors = self._cells, self.details["sectors"]
+        cells, sectors = self._cells, self._sector_names
         layers = [
             self._change_layer(title, name, slice(None))
             for name, title in (("output", "Output"), ("value_added", "Value added"))
@@ -125,6 +126,11 @@ class Section(ResultSection):
             name: np.reshape(values, (len(self.details["regions"]), -1))
             for name, values in self.details["cells"].items()
         }
+
+    @property
+    def _sector_names(self) -> list[str]:
+        names = sector_names(self.study)
+        return [names.get(code, code) for code in self.details["sectors"]]
 
     @cached_property
     def _region_of_zone(self) -> list[int]:
