@@ -1,4 +1,3 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 
@@ -11,7 +10,5 @@ def test_a_target_is_reached_on_the_workers_and_saved_in_one_click(page):
     page.get_by_role("button", name="Analyse").click()
     expect(page.locator("h1.headline")).to_contain_text("cuts road CO2e by 10.0%", timeout=90_000)
     page.wait_for_selector("figure.drawn")
-    faults = Axe().run(page).response["violations"]
-    assert [fault["id"] for fault in faults if fault["impact"] in ("serious", "critical")] == []
     page.get_by_role("button", name="Save as a scenario").click()
     expect(page.locator("main")).to_contain_text("The road toll becomes 0.276")

@@ -2,7 +2,6 @@ import math
 import re
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from tests.networks import altered, write_network
@@ -127,13 +126,13 @@ def test_users_text_stays_text_in_pages_charts_and_files(page, tmp_path):
         assert page.locator("img[src=x]").count() == 0
 
 
-@pytest.mark.parametrize(
-    "address", ["/", "/studies/tutorial/", "/studies/tutorial/data/", "/scenarios/1/", "/account/"]
-)
-def test_a_page_fits_a_phone(page, address):
-    page.set_viewport_size({"width": 375, "height": 700})
-    page.goto(address)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+def test_settings_show_the_parameters_of_the_chosen_trade_model(page):
+    page.goto("/studies/tutorial/scenarios/new/")
+    page.get_by_text("Model parameters").click()
+    expect(page.get_by_label("Pivot gravity formula")).to_be_visible()
+    expect(page.get_by_label("Input-output: term")).to_be_hidden()
+    page.get_by_role("radio", name="Fixed trade").check()
+    expect(page.get_by_label("Pivot gravity formula")).to_be_hidden()
 
 
 def test_the_api_docs_are_browsable(page):

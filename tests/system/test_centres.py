@@ -25,7 +25,7 @@ def test_centres_are_picked_on_the_map_and_by_keyboard_then_run_and_ranked(page,
     expect(page.locator(".scattergeo").last.locator(".point")).to_have_count(2)
     page.get_by_label("Handling cost per tonne").fill("1")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("2 logistics centres (B, C)")).to_be_visible()
+    expect(page.get_by_text("2 logistics centres (Town B, Town C)")).to_be_visible()
     editor = page.url
 
     page.get_by_role("button", name="Run").click()
