@@ -59,7 +59,7 @@ def analyse_from_files(
     question = steps.ask(files.study, definition, options, files.datasets["commodities"].content)
     conclusion = analyse(kind, question, progress)
     inputs = input_records(files.datasets)
-    report = report_of(name, files.study.settings, definition, options, conclusion, inputs, code_version())
+    report = report_of(name, files.study, definition, options, conclusion, inputs, code_version())
     tables = {table.name: frame_of(table) for table in conclusion.tables}
     document = {
         "kind": name,

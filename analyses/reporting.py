@@ -12,9 +12,10 @@ from analyses.kinds import kind_named
 from dss.formats.option_settings import write_settings
 from dss.formats.scenario_files import scenario_to_toml
 from dss.web import numbers, reports
-from models_core.parameters import Settings
+from dss.web.names import sentences
 from models_core.scenario import Scenario
 from models_core.schema import Schema
+from models_core.study import Study
 from models_core.trade.models import TRADE_MODELS
 
 ROWS_SHOWN = 200
@@ -23,13 +24,14 @@ FIGURES_ABREAST = 8
 
 def report_of(
     name: str,
-    settings: Settings,
+    study: Study,
     scenario: Scenario,
     options: Schema,
     conclusion: Conclusion,
     inputs: Sequence[reports.InputRecord],
     code_version: str,
 ) -> reports.Report:
+    settings = study.settings
     given = {key: value for key, value in options if value is not None}
     titles = {key: field.title or key for key, field in type(options).model_fields.items()}
     facts = [("Freightcast", code_version), *((titles[key], _in_words(value)) for key, value in given.items())]
@@ -43,7 +45,7 @@ def report_of(
         body="analyses/findings.html",
         context={"conclusion": conclusion, "tables": tables},
         warnings=conclusion.warnings,
-        changes={each.name: each.sentences(settings) for each in (scenario, conclusion.answer) if each},
+        changes={each.name: sentences(each, study) for each in (scenario, conclusion.answer) if each},
         notes=[
             f"The base year is {settings.base_year}. The scenario's trade model is "
             f"{TRADE_MODELS[scenario.trade_model].title}."

@@ -23,7 +23,6 @@ from dss.zoning.services import lock
 from models_core import scenario as core
 from models_core import study as core_studies
 from models_core.errors import InputError
-from models_core.parameters import Settings
 from scenarios.editing import create_scenario
 from scenarios.models import Scenario
 from scenarios.runs import stored_inputs
@@ -115,7 +114,7 @@ def report_on(analysis: Analysis, with_elasticities: bool = True) -> Report:
     conclusion, versions = load_conclusion(analysis, with_elasticities), analysis.inputs.all()
     return report_of(
         analysis.kind,
-        Settings.parse(versions.get(kind="settings").document),
+        core_study(versions),
         core.Scenario.parse(analysis.definition),
         kind_named(analysis.kind).options.parse(analysis.options),
         conclusion,

@@ -9,6 +9,7 @@ from comparisons.inputs import InputDifference, differing_inputs
 from comparisons.sides import Side, require_comparable, with_distinct_names
 from comparisons.wording import caveats, chances, sentence, summary_of
 from dss.formats.scenario_files import scenario_to_toml
+from dss.web.names import sentences
 from models_core.analysis.differences import largest_pair_changes, tonnes_between_zones
 from models_core.matrix import Block
 from models_core.monitor import Progress, no_progress, within
@@ -44,7 +45,7 @@ def compare(
         "commodities": {"codes": list(study.commodities), "names": list(study.commodity_names)},
         "chains": list(dict.fromkeys(chain for side in sides for chain in side.results["chains"])),
         "modes": list(modes),
-        "cases": [_described(case) for case in cases],
+        "cases": [_described(case, study) for case in cases],
         "headlines": [asdict(row) | {"within_error": within_error(cases, row)} for row in headlines],
         "figures": aligned_figures(cases, not other_bases),
         "differences": list(_differences(study, cases, modes, progress)),
@@ -53,7 +54,7 @@ def compare(
     }
 
 
-def _described(case: Case) -> dict[str, Any]:
+def _described(case: Case, study: Study) -> dict[str, Any]:
     if case.is_base:
         return {"name": case.name, "is_base": True, "run": None}
     side = case.side
@@ -61,7 +62,7 @@ def _described(case: Case) -> dict[str, Any]:
         "name": case.name,
         "is_base": False,
         "run": side.run_id,
-        "changes": side.scenario.sentences(side.settings),
+        "changes": sentences(side.scenario, study, side.settings),
         "scenario_file": scenario_to_toml(side.scenario),
         "code_version": side.summary["run"]["code_version"],
     }

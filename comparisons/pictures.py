@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dss.web import charts
+from dss.web.names import mode_name
 from dss.web.numbers import percent_change, percent_text, quantity, signed
 
 GREY = "#8997A3"
@@ -34,7 +35,7 @@ def sankey(rows: Sequence[Mapping[str, Any]], colours: Mapping[str, str]) -> cha
         "textfont": {"shadow": "none"},
         "node": {
             "label": [
-                f"{charts.plain(f'{end.capitalize()} {chain}' if chain else words)}: {quantity(tonnes, 't')}"
+                f"{charts.plain(f'{end.capitalize()} {mode_name(chain)}' if chain else words)}: {quantity(tonnes, 't')}"
                 for (end, chain, words), tonnes in nodes.items()
             ],
             "color": [colours.get(chain or "", GREY) for _, chain, _ in nodes],

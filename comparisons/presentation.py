@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,8 @@ import numpy as np
 from comparisons.figures import OVER_BASE
 from comparisons.pictures import line_layer, sankey, shift_rows
 from comparisons.tables import Record, names_of
-from dss.web import charts
+from dss.web import charts, plots
+from dss.web.names import mode_name
 from dss.web.numbers import percent_change
 from models_core.zones import Zones
 from scenarios.results.layers import change_layer, gain_layer, percent_layer
@@ -107,8 +107,8 @@ class ComparisonView:
         if len(runs) > len(RUN_COLOURS) or not any(map(any, series.values())):
             return None
         unit = "tonne-km" if rows[0]["measure"] == "tonne_km" else "tonnes"
-        labels, colours = [row["label"] or row["mode"] for row in rows], dict(zip(runs, cycle(RUN_COLOURS)))
-        return charts.grouped_bars(labels, series, colours, unit, "Difference, in ")
+        labels = [row["label"] or mode_name(row["mode"]) for row in rows]
+        return plots.bars(labels, series, f"Difference ({unit})", colours=RUN_COLOURS)
 
     def _in_groups(self, rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
         """A few runs to a table, so that any number of them fits a page."""

@@ -21,8 +21,8 @@ def base_caveats(study: Study, base: Forecast) -> Iterator[str]:
         (block.pairs % (len(study.zones) + 1) == 0).any() for block in base.outcome.pc.blocks
     ):
         yield (
-            "A trip within a zone is as long as the zone's internal_km, or else half the straight line to the nearest "
-            "other zone. It counts in tonne-km and impacts, but is on no link."
+            "A trip within a zone is as long as the indicators table says, or else half the straight line to the "
+            "nearest other zone. It counts in tonne-km and impacts, but is on no link."
         )
 
 

@@ -11,7 +11,7 @@ from models_core.conditions import Conditions
 from models_core.errors import InputError, Problem, unknown
 from models_core.logistics.options import Consolidation, layered
 from models_core.logistics.pool import misfits
-from models_core.parameters import Parameters, Settings
+from models_core.parameters import Parameters
 from models_core.schema import Schema, Text
 from models_core.study import Study
 from models_core.trade.models import DEFAULT_TRADE_MODEL, TRADE_MODELS
@@ -45,11 +45,6 @@ class Scenario(Schema):
     def consolidation_in(self, study: Study) -> Consolidation | None:
         """Its table over that of the study's base."""
         return layered(study.settings.consolidation, self.consolidation)
-
-    def sentences(self, settings: Settings) -> list[str]:
-        """What it changes, in words."""
-        table = self.consolidation and layered(settings.consolidation, self.consolidation)
-        return [each.describe(settings.currency) for each in (*self.changes, table) if each]
 
     def study_as_modelled(self, study: Study) -> Study:
         """The study with this scenario's choice model. Its base is the one to compute and to compare with."""

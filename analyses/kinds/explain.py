@@ -9,6 +9,7 @@ from pydantic import Field
 from analyses.kind import Case, Chart, Column, Conclusion, Json, Kind, Question, Table, succeeded, warnings_of
 from analyses.kinds import _wording as wording
 from dss.web import plots as charts
+from dss.web.names import Describer
 from dss.web.numbers import quantity
 from models_core.analysis.attribution import Rule, attribute, subsets_for
 from models_core.analysis.headline_figures import Figure, change_in, error_in, figure_named, summarise_run
@@ -132,7 +133,7 @@ def conclude(question: Question[Options], cases: Sequence[Case]) -> Conclusion:
     if not any(case.error for case in rest):
         rule, described = (
             _rule(question),
-            [each.describe(study.settings.currency) for each in question.scenario.changes],
+            list(map(Describer(study, study.settings.currency), question.scenario.changes)),
         )
         parts = _among_changes(rule, len(described), [whole, *rest], figures)
         findings |= {"split": rule, "parts": {name: part.effects[at] for name, part in parts.items()}}

@@ -8,7 +8,7 @@ import numpy as np
 
 from computations.method import Report
 from dss.formats.study.datasets import Datasets
-from dss.web import charts
+from dss.web import charts, plots
 from dss.web.numbers import percent_size, quantity, rounded
 from models_core.errors import listing
 from models_core.gravity.study_calibration import Calibrated, CalibrationOptions
@@ -127,25 +127,4 @@ def _plot(report: Report) -> charts.Figure:
                 sizes = f"observed {quantity(row['observed'], 't')}, modelled {quantity(row['modelled'], 't')}"
                 label = f"{charts.plain(commodity['name'])}: {charts.plain(row['name'])}<br>{sizes}"
                 series.setdefault(row["mode"] or "all modes", []).append((row["observed"], row["modelled"], label))
-    tonnes = [size for points in series.values() for point in points for size in point[:2]]
-    ends = [min(tonnes) / 1.5, max(tonnes) * 1.5]
-    traces: list[dict[str, Any]] = [
-        {"x": ends, "y": ends, "mode": "lines", "name": "a perfect fit", "hoverinfo": "skip"}
-        | {"line": {"color": "#8997A3", "width": 1}}
-    ]
-    for mode, colour in charts.mode_colours(list(series)).items():
-        observed, modelled, labels = zip(*series[mode], strict=True)
-        traces.append(
-            {"x": observed, "y": modelled, "text": labels, "name": charts.plain(mode), "mode": "markers"}
-            | {"marker": {"color": colour, "size": 7, "opacity": 0.8}, "hoverinfo": "text"}
-        )
-    axis = {"type": "log", "range": np.log10(ends).tolist(), "dtick": 1, "fixedrange": True, "automargin": True}
-    layout = {
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1D2B36"},
-        "height": 460,
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 45},
-        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
-        "xaxis": axis | {"title": {"text": "Observed (t)"}},
-        "yaxis": axis | {"title": {"text": "Modelled (t)"}},
-    }
-    return {"data": traces, "layout": layout}
+    return plots.fit(series, "Observed (t)", "Modelled (t)")

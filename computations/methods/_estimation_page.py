@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from computations.method import Report
 from dss.formats.study.datasets import Datasets
-from dss.web import charts
+from dss.web import charts, plots
 from dss.web.numbers import MINUS, quantity, rounded
 
 SHARE, COUNT, NUMBER = "share", "count", "number"
@@ -86,21 +84,4 @@ def _plot(report: Report) -> charts.Figure | None:
             sizes = ", ".join(f"{side} {quantity(each[side], report['unit'])}" for side in ("observed", "fitted"))
             label = charts.plain(f"{model['name']}: {each['label']}") + f"<br>{sizes}"
             series.setdefault(each["series"], []).append((each["observed"], each["fitted"], label))
-    if not series:
-        return None
-    observed, fitted = np.array([each[:2] for points in series.values() for each in points]).T
-    ends = [float(observed.min() / 2), float(max(observed.max(), fitted.max()) * 2)]
-    line = {"x": ends, "y": ends, "mode": "lines", "name": "a perfect fit", "line": {"color": "#1D2B36", "width": 1}}
-    dots = [
-        dict(zip(("x", "y", "text"), zip(*series[name], strict=True), strict=True))
-        | {"name": charts.plain(name), "mode": "markers", "marker": {"color": colour, "size": 5, "opacity": 0.55}}
-        for name, colour in charts.mode_colours(list(series)).items()
-    ]
-    axes = {
-        f"{axis}axis": {"type": "log", "dtick": 1, "fixedrange": True, "automargin": True}
-        | {"title": {"text": f"{side} ({report['unit']})"}}
-        for axis, side in (("x", "Observed"), ("y", "Fitted"))
-    }
-    layout = {"height": 440, "margin": dict.fromkeys("lrtb", 20), "legend": {"orientation": "h", "y": 1.1}}
-    traces = [*(trace | {"hoverinfo": "text"} for trace in dots), line | {"hoverinfo": "skip"}]
-    return {"data": traces, "layout": layout | axes | {"font": {"family": "system-ui, sans-serif", "size": 13}}}
+    return plots.fit(series, f"Observed ({report['unit']})", f"Fitted ({report['unit']})") if series else None

@@ -8,7 +8,7 @@ from computations.methods._targets import Row, modelled_tonnes, rows_of, targets
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
-from dss.web import charts
+from dss.web import charts, plots
 from dss.web.numbers import percent_change
 from models_core.monitor import Progress, within
 from models_core.pipeline import compute_base
@@ -79,8 +79,7 @@ def _description(row: Row) -> tuple[str, ...]:
 
 def _paired_bars(rows: Sequence[Row]) -> charts.Figure:
     series = {side.capitalize(): [row[f"{side}_t"] for row in rows] for side in COLOURS}
-    colours = dict(zip(series, COLOURS.values(), strict=True))
-    return charts.grouped_bars([row["name"] for row in rows], series, colours, "tonnes")
+    return plots.bars([row["name"] for row in rows], series, "In a year (tonnes)", colours=COLOURS.values())
 
 
 METHOD = Method(

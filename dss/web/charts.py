@@ -1,4 +1,4 @@
-"""Plotly figures as plain JSON. Maps draw the study's own shapes, and need nothing from another host."""
+"""What all Plotly figures share, and maps, which draw the study's own shapes and need nothing from another host."""
 
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from dss.formats.shapes import for_map
-from dss.web.numbers import quantity, scale_for
 from models_core.arrays import Floats
 from models_core.zones import Zones
 
@@ -30,9 +29,6 @@ FALL_TO_RISE = [[0, "#8C510A"], [0.25, "#D8B365"], [0.5, "#F4F4F0"], [0.75, "#5A
 LOW_TO_HIGH = [[0, "#EEF3F7"], [0.5, "#6BA3C8"], [1, "#0B3C5D"]]
 
 MODEBAR = {"bgcolor": "#FFFFFF", "color": "#566572", "activecolor": "#0A5F96"}
-LONGEST_LABEL = 32
-_LEGEND = {"orientation": "h", "traceorder": "normal", "y": 1, "yanchor": "bottom", "itemclick": False}
-_ROWS = {"autorange": "reversed", "automargin": True, "fixedrange": True}
 _LAYOUT = {
     "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1D2B36"},
     "paper_bgcolor": "rgba(0,0,0,0)",
@@ -51,83 +47,8 @@ def mode_colours(modes: Sequence[str]) -> dict[str, str]:
     return {mode: MODE_COLOURS.get(mode) or next(spare) for mode in modes}
 
 
-def share_bars(rows: Mapping[str, Sequence[float]], colours: Mapping[str, str], unit: str) -> Figure:
-    """One stacked bar for each row, as percentages of that row's total. A row's values follow `colours`."""
-    traces = []
-    for position, (mode, colour) in enumerate(colours.items()):
-        shares = [100 * values[position] / (sum(values) or 1) for values in rows.values()]
-        traces.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": plain(mode),
-                "y": [plain(label) for label in rows],
-                "x": shares,
-                "text": [f"{share:.1f}%" for share in shares],
-                "textposition": "inside",
-                "insidetextanchor": "middle",
-                "textangle": 0,
-                "marker": {"color": colour},
-                "hoverinfo": "name+text",
-            }
-        )
-    layout = _LAYOUT | {
-        "barmode": "stack",
-        "height": 110 + 44 * len(rows),
-        "showlegend": True,
-        "legend": _LEGEND,
-        "margin": {"l": 10, "r": 20, "t": 30, "b": 45},
-        "xaxis": {
-            "title": {"text": f"Share of {unit}"},
-            "ticksuffix": "%",
-            "range": [0, 100],
-            "zeroline": False,
-            "fixedrange": True,
-        },
-        "yaxis": _ROWS | {"type": "category"},
-    }
-    return {"data": traces, "layout": layout}
-
-
 def figure(traces: Sequence[Mapping[str, Any]], height: int, **layout: Any) -> Figure:
     return {"data": list(traces), "layout": _LAYOUT | {"height": height} | layout}
-
-
-def grouped_bars(
-    labels: Sequence[str], series: Mapping[str, Sequence[float]], colours: Mapping[str, str], unit: str, lead: str = ""
-) -> Figure:
-    """For each label, a bar of each series. The axis is titled with `lead`, then the unit."""
-    divisor, word = scale_for(max(abs(value) for values in series.values() for value in values))
-    positions, title = list(range(len(labels))), f"{lead}{word}{unit}"
-    traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": plain(name),
-            "y": positions,
-            "x": [value / divisor for value in values],
-            "hovertext": [plain(f"{name}: {quantity(value, unit)}") for value in values],
-            "hoverinfo": "text",
-            "marker": {"color": colours[name]},
-        }
-        for name, values in series.items()
-    ]
-    # By position, since two labels may read the same.
-    ticks = {"tickvals": positions, "ticktext": [plain(_shortened(label)) for label in labels]}
-    return figure(
-        traces,
-        height=80 + 10 * len(series) + (14 + 7 * len(series)) * len(labels),
-        barmode="group",
-        showlegend=len(series) > 1,
-        legend=_LEGEND,
-        margin={"l": 10, "r": 20, "t": 10, "b": 45},
-        xaxis={"title": {"text": plain(title[0].upper() + title[1:])}, "fixedrange": True, "zerolinecolor": "#566572"},
-        yaxis=ticks | _ROWS | {"showgrid": False, "zeroline": False, "ticklabelstandoff": 6},
-    )
-
-
-def _shortened(label: str) -> str:
-    return label if len(label) <= LONGEST_LABEL else f"{label[: LONGEST_LABEL - 1]}…"
 
 
 def zone_map(
@@ -153,7 +74,7 @@ def zone_map(
             "shapes": for_map(dict(shapes)) if shapes else {"type": "FeatureCollection", "features": []},
             "layers": list(layers),
         },
-        "layout": _LAYOUT | {"geo": geo, "modebar": MODEBAR, "height": 560, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}},
+        "layout": _LAYOUT | {"geo": geo, "modebar": MODEBAR, "height": 560, "margin": dict.fromkeys("lrtb", 0)},
     }
 
 
