@@ -1,6 +1,7 @@
 import argparse
 
 from dss.cli import _reporting
+from models_core.errors import ConvergenceError
 
 HELP = "Run scenarios from files and compare them. Needs no database or server."
 
@@ -28,3 +29,5 @@ def run(arguments: argparse.Namespace) -> None:
     compared = ComparedRuns(runs, runs[0] if arguments.reference else None)
     compared.write(arguments.out, arguments.report)
     _reporting.conclude(compared.headline, compared.warnings)
+    if not all(run.summary["converged"] for run in runs):
+        raise ConvergenceError("some runs did not converge; the results are written, but are only a rough guide")
