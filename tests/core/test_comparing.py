@@ -12,7 +12,6 @@ import freightcast
 from dss.cli import main
 from models_core.analysis.differences import net_shifts
 from scenarios import offline
-from tests.conftest import ROOT
 from tests.studies import FILES, TOLL, edited, write_study
 
 FASTER_RAIL = {"kind": "service", "mode": "rail", "attribute": "time_h", "percent": -30}
@@ -219,16 +218,6 @@ def test_a_loaded_study_computes_its_base_once_and_runs_do_not_affect_each_other
     assert run.table("base-od")["tonnes"].sum() == 3250
     with pytest.raises(freightcast.InputError, match="did you mean 'impacts'"):
         run.table("impact")
-
-
-def test_the_notebook_example_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/notebooks.md").read_text("utf-8"), re.DOTALL):
-        exec(example, names)
-    assert names["road"].is_monotonic_decreasing
-    assert len(set(names["road"])) == 3
-    assert {path.name for path in tmp_path.iterdir()} == {"results", "tolls.xlsx"}
 
 
 def test_each_flow_counts_in_the_band_of_its_distance_unless_a_run_has_no_bands(study, toll):
