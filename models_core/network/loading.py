@@ -42,13 +42,14 @@ class NetworkLoader:
             for carrier, (by_zone, totals) in haulage.amounts.items():
                 for mode, operation, amounts in self._by_mode(carrier, np.hstack([by_zone, totals])):
                     self._ledger.add_trips(cargo.commodity, mode, operation, amounts[:, :zones], amounts[0, zones:])
+            if self._summary_only:
+                continue
             inside = np.flatnonzero(haulage.within_tonnes)
             main, tonnes = haulage.main, haulage.within_tonnes[inside]
             self._add_territory(main, study.zones.country_of_zone[inside], haulage.within_hauls[:, inside], tonnes)
             od[study.modes.index(main.mode), inside * (zones + 1)] += tonnes
             for carrier, starts, ends, tonnes in haulage.legs:
-                if not self._summary_only:
-                    np.add.at(od[study.modes.index(carrier.mode)], zone_of[starts] * zones + zone_of[ends], tonnes)
+                np.add.at(od[study.modes.index(carrier.mode)], zone_of[starts] * zones + zone_of[ends], tonnes)
                 count = len(carrier.graph.points)
                 if carrier not in self._demand:
                     self._demand[carrier] = np.zeros((count, count))
@@ -57,6 +58,10 @@ class NetworkLoader:
         return Block(pairs, (od if len(pairs) == zones * zones else od.take(pairs, axis=1))[None])
 
     def finish(self) -> Traffic | None:
+        if self._summary_only:
+            # Nothing was put on the links, so nobody knows whose territory it crossed.
+            self._ledger.impacts.by_country[:] = np.nan
+            return None
         on_links = np.zeros((3, len(self._network.links)))
         handled = np.zeros((len(self._study.modes), len(self._points.zone)))
         for carrier, demand in self._demand.items():
@@ -69,14 +74,10 @@ class NetworkLoader:
             arcs, [tonnes] = graph.arcs, carrier.skim.routes.assign(graph.sources, graph.targets, demand[None])
             arcs, tonnes = arcs[tonnes != 0], tonnes[tonnes != 0]
             self._add_territory(carrier, arcs["country"].to_numpy(), carrier.price(arcs), tonnes)
-            if self._summary_only:
-                continue
             real = (arcs["link"] != NONE).to_numpy()
             layers = tonnes, tonnes * arcs["forward"].to_numpy(), tonnes / carrier.terms.operation.payload_t
             for total, layer in zip(on_links, layers, strict=True):
                 total += np.bincount(arcs["link"].to_numpy()[real], layer[real], len(total))
-        if self._summary_only:
-            return None
         return Traffic(self._link_table(on_links), self._terminal_table(handled), self._crossing_table())
 
     def _by_mode(self, carrier: Carrier, counted: Floats) -> Iterator[tuple[int, Operation, Floats]]:

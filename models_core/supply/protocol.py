@@ -43,7 +43,7 @@ class Supply(Protocol):
         """This base as a scenario leaves it, before its service edits; itself, if they are all that it needs."""
 
     def loader(self, conditions: Conditions, ledger: Ledger, summary_only: bool = False) -> Loader:
-        """With `summary_only` it need only keep the ledger: its legs and its traffic are not looked at."""
+        """With `summary_only` it need only keep the ledger, and may leave its countries as not known."""
 
     def recomputed_modes(self) -> list[str]:
         """The modes whose routes had to be found anew."""

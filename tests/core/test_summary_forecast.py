@@ -22,7 +22,7 @@ def forecast(folder, *changes, **options):
 
 
 def figures(outcome):
-    return outcome.totals.to_record(), outcome.impacts.to_record()
+    return outcome.totals.to_record(), outcome.impacts.to_record() | {"by_country": None}
 
 
 @pytest.mark.parametrize("study", ["three_zones", "network_study"])
@@ -32,6 +32,7 @@ def test_a_summary_forecast_has_the_figures_of_a_full_one_and_no_legs(study, req
     assert (figures(brief.base), figures(brief.scenario)) == (figures(full.base), figures(full.scenario))
     assert brief.summary() | {"seconds": 0} == full.summary() | {"seconds": 0}
     assert brief.scenario.traffic is None
+    assert np.isnan(brief.scenario.impacts.by_country).all() == (study == "network_study")
     with pytest.raises(ValueError, match="no matrix of legs"):
         brief.scenario.od.to_frame()
 
