@@ -177,5 +177,6 @@ def _unanswered(conditions: Conditions, trade_model: str) -> Iterator[str]:
     felt = TRADE_MODELS[trade_model].responds_to.union(study.choice.traits_used() if study.choice else ())
     for unused in sorted(conditions.economic_changes - felt):
         yield f"The trade model {trade_model} does not respond to the change in {unused}."
-    if conditions.alters_service and study.choice is None and not study.flows.modes:
+    has_coefficients = study.choice or study.flows.modes or study.settings.choice_model == "consignment"
+    if conditions.alters_service and not has_coefficients:
         yield "The study has no choice table and no flows by mode, so nothing responds to cost or time."

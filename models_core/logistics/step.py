@@ -56,8 +56,10 @@ class _Discount:
 
     def apply(self, service: Service, commodity: int, origins: Ints, destinations: Ints) -> Bools:
         if commodity in self.savings:
-            slots = np.searchsorted(self.cargoes[commodity].pairs, origins * self.zones + destinations)
-            service.cost_per_t[self.road] -= self.savings[commodity][slots]
+            # A trade model may ask about pairs that have no flow.
+            known, pairs = self.cargoes[commodity].pairs, origins * self.zones + destinations
+            at = np.isin(pairs, known)
+            service.cost_per_t[self.road, at] -= self.savings[commodity][np.searchsorted(known, pairs[at])]
         return np.ones(len(origins), bool)
 
 
