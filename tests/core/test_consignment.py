@@ -9,11 +9,11 @@ from computations.methods import method_named
 from dss.formats.published import published_datasets
 from dss.formats.study.folder import read_datasets
 from models_core.choice.consignment.segments import sample_of, segments_of
-from models_core.choice.consignment.utilities import laid_out, values_of_time
 from models_core.errors import InputError
 from models_core.monitor import no_progress
 from tests.regions import regional_study
 from tests.studies import cells, write_study
+from tools.validation.coefficients import TABLE_4, consignment_values
 
 COST = -1.206 * 1.93627 / 1000
 FILES = {
@@ -59,16 +59,9 @@ def to_naples(found):
     return [cells(found.od).get(("MI", "NA", "steel", mode), 0) for mode in ("road", "rail", "rail_container", "sea")]
 
 
-@pytest.mark.parametrize(
-    ("column", "printed"),
-    [
-        ("survey_estimate", [[53.35, 16.57, 99.68], [49.84, 22.14, 136.75]]),
-        ("coefficient", [[60.06, 18.64, 71.36], [59.73, 21.13, 55.36]]),
-    ],
-)
+@pytest.mark.parametrize(("column", "printed"), TABLE_4.items())
 def test_table_4s_values_of_time(column, printed):
-    table = published_datasets()["consignment_logit"].content
-    np.testing.assert_allclose(values_of_time(laid_out(table, column)), printed, rtol=0.01)
+    np.testing.assert_allclose(consignment_values(column), printed, rtol=0.01)
 
 
 def test_the_assumed_sample_has_the_24_segments():

@@ -8,8 +8,9 @@ from scipy.optimize import fsolve
 from dss.cli import main
 from models_core.errors import ConvergenceError, InputError
 from models_core.gravity.clearing import Market
-from models_core.gravity.equilibrium import Shock, against_reference, conditional_equilibrium, full_equilibrium
+from models_core.gravity.equilibrium import Shock, conditional_equilibrium, full_equilibrium
 from models_core.gravity.resistances import gravity_flows, grown, trade_blocks
+from tools.validation.equilibrium import borders_removed, trade_agreement
 
 HEADER = "origin,destination,value,cost_factor\n"
 TWINS = HEADER + "NA,NA,80,1\nNA,001,20,0.5\n001,NA,20,0.5\n001,001,80,1\n"
@@ -32,20 +33,15 @@ def command(capsys, file, sigma, kind, reference):
     return status, pd.read_csv(io.StringIO(printed.out), dtype={"zone": str}, keep_default_na=False).set_index("zone")
 
 
-def gap(ours, theirs, measure, suffix):
-    return (ours[f"{COLUMNS[measure]}_percent"] - theirs[f"change_{measure}_{suffix}"]).abs().max(skipna=False)
-
-
 def test_removing_all_borders_matches_stata_and_the_converged_answer(reference_data, capsys):
-    case = reference_data / "cases/gravity_agtpa_borders"
-    stata, converged = (pd.read_csv(case / f"ge_{name}.csv", index_col=0) for name in ("stata", "converged_own"))
-    conditional, full = (command(capsys, case / "equilibrium.csv", 7, k, "DEU")[1] for k in ("conditional", "full"))
-    assert max(gap(conditional, stata, measure, "CDL") for measure in ("Xi", "IMR")) < 1e-4
-    assert gap(full, stata, "rGDP", "FULL") < 1
-    assert max(gap(full, converged, measure, "FULL") for measure in COLUMNS) < 1e-4
+    conditional, incomes, _, converged = borders_removed(reference_data)
+    assert conditional.gap < 1e-4
+    assert incomes.gap < 1
+    assert converged.gap < 1e-4
 
     # From the printed prices alone, for Nepal, Niger and Malawi too.
-    table = pd.read_csv(case / "equilibrium.csv")
+    file = reference_data / "cases/gravity_agtpa_borders/equilibrium.csv"
+    table, full = pd.read_csv(file), command(capsys, file, 7, "full", "DEU")[1]
     base, factor = (table.pivot(index="origin", columns="destination", values=v) for v in ("value", "cost_factor"))
     price = 1 + full["price_percent"] / 100
     shares = base * factor.mul(price, axis=0) ** -6
@@ -55,26 +51,9 @@ def test_removing_all_borders_matches_stata_and_the_converged_answer(reference_d
 
 
 def test_a_trade_agreement_matches_the_thirty_country_case(reference_data):
-    case = reference_data / "cases/gravity_gegravity30"
-    rows, converged = pd.read_csv(case / "flows.csv"), pd.read_csv(case / "ge_converged_own.csv", index_col=0)
-    betas = {"lndist": -0.3898623, "contiguity": 0.891577, "common_language": 0.0326249}
-    betas |= {"pta": 0.4711383, "international": -3.412584}
-    rows["markup"] = np.exp(rows[list(betas)] @ pd.Series(betas) / -4)
-    joins = rows["exporter"].isin(["CAN", "JPN"]) & rows["importer"].isin(["CAN", "JPN"]) & (rows["international"] == 1)
-    rows["factor"] = np.exp(betas["pta"] * joins * (1 - rows["pta"]) / -4)
-    markup, factor, output, spending = (
-        rows.pivot(index="exporter", columns="importer", values=name).to_numpy()
-        for name in ("markup", "factor", "Y", "E")
-    )
-    output, spending, names = output[:, 0], spending[0], sorted(set(rows["exporter"]))
-    with pytest.raises(InputError, match="the two totals must be equal"):
-        gravity_flows(markup, output, spending, 5)
-    base = gravity_flows(markup, output, spending * output.sum() / spending.sum(), 5).values
-    shock = Shock(base, 5, names, factor)
-    full, conditional = (against_reference(shock, names.index("DEU"), kind) for kind in (True, False))
-    assert 100 * (full.price / full.inward - 1) == pytest.approx(converged["change_rGDP_FULL"][names], abs=1e-6)
-    published = pd.read_csv(case / "ge_gegravity.csv", index_col=0)["imr change (percent)"][names]
-    assert 100 * (conditional.inward - 1) == pytest.approx(published, abs=1e-5)
+    conditional, _, converged = trade_agreement(reference_data)
+    assert conditional.gap < 1e-5
+    assert converged.gap < 1e-6
 
 
 def test_flows_and_resistances_satisfy_the_three_equations():
@@ -82,6 +61,8 @@ def test_flows_and_resistances_satisfy_the_three_equations():
     markup, output, spending = rng.uniform(5, 90, (5, 5)), *rng.uniform(5, 9, (2, 5))
     np.fill_diagonal(markup, np.inf)
     total, power = output.sum(), 1 - sigma
+    with pytest.raises(InputError, match="the two totals must be equal"):
+        gravity_flows(markup, output, spending, sigma)
     spending *= total / spending.sum()
     solved = gravity_flows(markup, output, spending, sigma)
     outward, inward = solved.outward[:, None], solved.inward

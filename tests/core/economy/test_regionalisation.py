@@ -1,17 +1,17 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from models_core.economy.freight import Trade, first_flows
 from models_core.economy.nace import narrowest
-from models_core.economy.national import NationalTable, national_table, ratio, shares_of
-from models_core.economy.quotients import Localised, local_coefficients, output_multipliers, self_sufficiency
+from models_core.economy.national import national_table
+from models_core.economy.quotients import Localised, output_multipliers, self_sufficiency
 from models_core.economy.regionalisation import Geography, Weights, localise
 from models_core.economy.zone_balance import zone_balance
 from models_core.errors import InputError
 from models_core.zones import Zones
+from tools.validation.austria import multiplier_errors
 
 
 def zones(*regions):
@@ -126,19 +126,6 @@ def test_an_unproductive_table_is_named():
 
 
 def test_fleggs_quotient_gives_the_multipliers_of_the_austrian_regions(reference_data):
-    paths = sorted((reference_data / "data/input-output/austria").glob("*.csv"))
-    tables = np.array([pd.read_csv(path, index_col=0).iloc[:72, :56] for path in paths])
-    local, from_other_regions, output = tables[:, :56], tables[:, 70], tables.sum(axis=1)
-    # Purchases from other regions are home products to the nation. They are given each buyer's local mix.
-    use = local.sum(axis=0) + shares_of(local.sum(axis=0), axis=0) * from_other_regions.sum(axis=0)
-    use, codes = np.column_stack([use, np.zeros(56)]), tuple(map(str, range(56)))
-    nation = NationalTable(codes, codes, (), np.diag(output.sum(axis=0)), use, 0 * use, np.zeros(56))
-    economy = Localised(nation, shares_of(output.T), shares_of(output.sum(axis=1)))
-    surveyed = np.linalg.inv(np.eye(56) - ratio(local, output[:, None])).sum(axis=1)
-
-    def error(quotient):
-        found = [output_multipliers(nation, local_coefficients(economy, zone, quotient, 0.3)) for zone in range(9)]
-        return np.abs(found / surveyed - 1)[output > 0].mean()
-
-    assert error("flegg") < 0.065
-    assert min(error("simple"), error("cross_industry")) > 0.12
+    errors = multiplier_errors(reference_data)
+    assert errors["flegg"] < 0.065
+    assert min(errors["simple"], errors["cross_industry"]) > 0.12

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.estimation_europe import computed, with_eurostat
 from computations.method import output_table
 from dss.cli import main
 from dss.formats.study.assemble import assemble_study
@@ -22,6 +21,7 @@ from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
 from tests.continents import GRAVITY, write_continent
 from tests.studies import TOLL, cells, write_study
+from tools.validation.europe import computed, with_eurostat
 
 PUBLISHED = "published Transtools3 logsum"
 

@@ -1,4 +1,3 @@
-import json
 from itertools import product
 
 import numpy as np
@@ -7,72 +6,22 @@ import pytest
 
 from models_core.errors import InputError
 from models_core.mrio.correction import trade_coefficients
-from models_core.mrio.leontief import Demand, Variant, multipliers, output_multipliers, solve_economy
+from models_core.mrio.leontief import Demand, Variant, output_multipliers, solve_economy
 from models_core.mrio.tables import regional_tables
 from tests.regions import dense, invent, numbered
+from tools.validation.input_output import germany, long, two_regions
 
 VARIANTS = list(
     product(("endogenous", "fixed_disaggregated", "fixed_aggregated"), ("own_output", "output_and_imports"))
 )
 
 
-def case(reference_data, name):
-    folder = reference_data / "cases" / name
-    return pd.read_csv(folder / "table.csv", index_col=0), json.loads((folder / "expected.json").read_text())
-
-
-def long(use, **columns):
-    return use.rename_axis(index="seller", columns="buyer").stack().rename("value").reset_index().assign(**columns)
-
-
-def inverse(tables, trade):
-    """Column k is the output that one more unit of exports of cell k brings."""
-    shape, nothing = tables.output.shape, np.zeros_like(tables.output)
-    units = [Demand(nothing, unit.reshape(shape)) for unit in np.eye(nothing.size)]
-    return np.column_stack([solve_economy(tables, Variant(), trade, unit).output.ravel() for unit in units])
-
-
 def test_germany_1995_has_its_printed_multipliers(reference_data):
-    table, expected = case(reference_data, "io_germany_1995")
-    sectors = table.columns[:6]
-    row = table.iloc[:6]
-    balances = pd.DataFrame(
-        {
-            "output": table.loc["output_bp", sectors],
-            "final_demand": row.iloc[:, 6:10].sum(axis=1),
-            "exports": row["export_goods_services"],
-            "value_added": table.loc["gva_bp", sectors],
-            "other_inputs": table.loc[["import_goods_services", "net_tax_production"], sectors].sum(),
-            "employment": table.loc["employment_total", sectors],
-        }
-    ).assign(region="DE", sector=sectors, regional_exports=0, regional_imports=0, imports=0)
-    tables = regional_tables(balances, long(row[sectors]))
-    trade = trade_coefficients(tables, Variant(), np.zeros((6, 1, 1)), "full")
-    assert output_multipliers(tables, trade)[0].round(4).tolist() == expected["output_multipliers"]
-    for name, amounts in (("gva", tables.value_added), ("employment", tables.employment)):
-        found = multipliers(tables, trade, tables.per_output(amounts))
-        assert found[0].round(4).tolist() == expected[f"{name}_multipliers"]
-    assert np.diag(inverse(tables, trade))[:3].round(4).tolist() == expected["L_diagonal_first3"]
+    assert germany(reference_data).gap < 5e-5
 
 
 def test_miller_and_blairs_two_regions_have_their_inverse(reference_data):
-    """Each of its five sectors is made in one region only, which makes the multi-regional model the interregional."""
-    table, expected = case(reference_data, "io_miller_blair_2region")
-    sectors, balances, inputs = table.index, [], []
-    for region in "rs":
-        own = sectors.str.startswith(region)
-        bought, elsewhere = (table[sectors[side]].sum(axis=1) for side in (own, ~own))
-        columns = {"regional_exports": elsewhere * own, "regional_imports": bought * ~own, "exports": 0, "imports": 0}
-        balances.append(
-            table[["output", "final_demand"]].mul(own, axis=0).assign(region=region, sector=sectors, **columns)
-        )
-        inputs.append(long(table[sectors[own]], region=region))
-    tables = regional_tables(pd.concat(balances), pd.concat(inputs))
-    trade, made = trade_coefficients(tables, Variant(), np.zeros((5, 2, 2)), "full"), tables.output.ravel() > 0
-    np.testing.assert_allclose(inverse(tables, trade)[np.ix_(made, made)], expected["L"], rtol=1e-10)
-    np.testing.assert_allclose(
-        output_multipliers(tables, trade).ravel()[made], expected["output_multipliers"], rtol=1e-10
-    )
+    assert two_regions(reference_data).gap < 1e-11
 
 
 @pytest.mark.parametrize(("imports", "exports"), VARIANTS)
