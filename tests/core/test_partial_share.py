@@ -2,7 +2,6 @@
 
 import re
 from math import exp, log
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,13 +19,13 @@ from models_core.partial_share.coefficients import (
     MODES,
     SERVICES,
     STEPS,
-    Coefficients,
 )
-from models_core.partial_share.equations import Attributes, potential_t, redistribution
+from models_core.partial_share.equations import redistribution
 from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
 from tests.partial_share import SMALL, write_simulated, write_small
 from tests.studies import cells
+from tools.validation.coefficients import equal_provinces_mt, printed
 
 PAPER_LOGIT = {"choice_model": "partial_share"}
 DEARER_ROAD = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 5}
@@ -48,20 +47,13 @@ def flows(result):
     return {f"{origin}>{destination}": tonnes for (origin, destination, _), tonnes in cells(result.pc).items()}
 
 
-def printed(step):
-    return Coefficients.of({step: published_datasets()[step].content}, step)
-
-
 @pytest.fixture
 def small(tmp_path):
     return write_small(tmp_path)
 
 
 def test_103_equal_provinces_import_427_and_export_87_million_tonnes():
-    study = SimpleNamespace(indicators={"employment": np.full(103, 174e3), "gdp": np.full(103, 15_800.0)})
-    provinces, terms = Attributes(study, np.arange(103), "aggregate"), printed(GENERATION)
-    totals = [potential_t(terms.active((way, "aggregate")), provinces).sum() / 1e6 for way in ("import", "export")]
-    assert totals == pytest.approx([427, 87], abs=0.5)
+    assert equal_provinces_mt() == pytest.approx({"import": 427, "export": 87}, abs=0.5)
 
 
 def test_tables_9_and_10_give_the_values_of_time_of_table_11():
