@@ -116,10 +116,11 @@ class Border:
         """KM of eqs. (4) and (5), as a grid: the shortest surface route, or the straight line where there is none."""
         lon, lat = self.study.zones.lon, self.study.zones.lat
         straight = great_circle_km(lon[self.home, None], lat[self.home, None], lon[self.abroad], lat[self.abroad])
-        return self.route_km(direction, supply, Conditions(self.study), straight)
+        km = self.route_km(direction, supply, Conditions(self.study))
+        return np.where(np.isnan(km), np.maximum(straight, SHORTEST_KM), km)
 
-    def route_km(self, direction: str, supply: Supply, conditions: Conditions, otherwise: Floats) -> Floats:
-        """The shortest distance of any commodity's chains but those by air."""
+    def route_km(self, direction: str, supply: Supply, conditions: Conditions) -> Floats:
+        """The shortest distance of any commodity's chains but those by air; NaN where there is none."""
         origins, destinations = (self.abroad, self.home) if direction == IMPORT else (self.home, self.abroad)
         pairs = (origins[:, None] * len(self.at_home) + destinations).ravel()
         surface, shortest = np.array(self.services) != "air", np.full(len(pairs), np.nan)
@@ -129,8 +130,7 @@ class Border:
                 edit.apply(service, commodity, *np.divmod(pairs, len(self.at_home)))
             shortest = np.fmin.reduce([shortest, *service.distance_km[surface]])
         by_origin = shortest.reshape(len(origins), -1)
-        km = by_origin.T if direction == IMPORT else by_origin
-        return np.maximum(np.where(np.isnan(km), otherwise, km), SHORTEST_KM)
+        return np.maximum(by_origin.T if direction == IMPORT else by_origin, SHORTEST_KM)
 
     def zone_names(self, zones: Ints) -> str:
         return listing([self.study.zones.codes[zone] for zone in zones])

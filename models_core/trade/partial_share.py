@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from models_core.arrays import Bools, Floats
+from models_core.conditions import Conditions
 from models_core.errors import listing
 from models_core.parameters import Parameters
 from models_core.partial_share import sensitivity
@@ -109,8 +110,11 @@ def _utility_changes(inputs: TradeInputs, border: Border) -> dict[Segment, Float
     if conditions.alters_service:
         supply = inputs.base_supply.under(conditions)
         for direction in DIRECTIONS:
-            base_km = border.base_km(direction, inputs.base_supply)
-            km[direction] = base_km, border.route_km(direction, supply, conditions, base_km)
+            old = border.route_km(direction, inputs.base_supply, Conditions(inputs.study))
+            new = border.route_km(direction, supply, conditions)
+            # Against the straight line, a first route to a partner would be a detour.
+            unknown = np.isnan(old + new)
+            km[direction] = np.where(unknown, 1, old), np.where(unknown, 1, new)
     return {
         segment: utility_change(
             distribution.active(segment),

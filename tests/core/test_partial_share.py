@@ -249,3 +249,17 @@ def test_costs_in_euros_are_not_applied_to_another_currency(tmp_path):
     folder = write_small(tmp_path, {f"{MODES}.csv": None, "study.toml": SMALL["study.toml"] + 'currency = "DKK"\n'})
     with pytest.raises(InputError, match="in EUR, not DKK"):
         run(folder, growth(10), **PAPER_LOGIT)
+
+
+def test_a_first_route_to_a_partner_is_no_detour(tmp_path):
+    by_land = "".join(row for row in SMALL["service.csv"].splitlines(True) if not row.startswith("PA,MI"))
+    folder = write_small(tmp_path, {"service.csv": by_land + "PA,MI,air,650,5,900\n"})
+    link = {"kind": "new_service", "mode": "rail", "origins": ["PA"], "destinations": ["MI"]}
+    folder.joinpath("choice.csv").write_text(SMALL["choice.csv"] + "food,air,0,-0.04,-0.08\n")
+    assert flows(run(folder, link | {"distance_km": 950, "time_h": 40, "cost_per_t": 45}))["PA>MI"] == 400
+
+
+def test_savings_that_centres_feed_back_leave_trade_as_it_was(small):
+    centres = {"centres": ["MI", "NA"], "handling_cost_per_t": 2, "seed": 1, "feedback_rounds": 1}
+    result = freightcast.run(small, {"trade_model": "partial_share", "consolidation": centres})
+    assert flows(result) == flows(run(small))
