@@ -90,6 +90,10 @@ def test_shares_thresholds_sea_and_benefit_are_as_worked_by_hand(tmp_path):
     assert {key[3] for key in cells(base.od) if key[0] == "MU"} == {"road"}
 
 
+def test_a_run_does_not_say_that_it_needs_a_choice_table(tmp_path):
+    assert "nothing responds" not in " ".join(run(tmp_path, SLOWER).summary["warnings"])
+
+
 def test_the_sea_share_is_held_until_the_sea_closes(tmp_path):
     dearer = run(tmp_path, {"kind": "service", "mode": "sea", "attribute": "cost_per_t", "percent": 50})
     assert (to_naples(dearer)[3], dearer.summary["shipper_benefit"]["sea"]) == pytest.approx((200, -200 * 15))
