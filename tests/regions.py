@@ -55,6 +55,17 @@ def invent(regions, sectors, seed=0, domestic_shares=None, money=1.0):
     return Invented(a, t, flows, balances, inputs)
 
 
+def cross_table(economy, region, unit=1.0):
+    """As in Marzano and Papola's Figure 1."""
+    balances = economy.balances.set_index(["region", "sector"]).loc[region]
+    use = economy.inputs[economy.inputs.region == region].pivot(index="seller", columns="buyer", values="value")
+    right = {"Final demand": "final_demand", "Regional export": "regional_exports", "International export": "exports"}
+    below = {"Value of production": "output", "Regional import": "regional_imports", "International import": "imports"}
+    rows = {"Added value": balances.output - use.sum()} | {title: balances[name] for title, name in below.items()}
+    table = pd.concat([use.assign(**{title: balances[name] for title, name in right.items()}), pd.DataFrame(rows).T])
+    return (table / unit).to_csv(index_label="Sector")
+
+
 def numbered(prefix, count):
     return [f"{prefix}{number}" for number in range(count)]
 

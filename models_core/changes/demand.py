@@ -21,8 +21,9 @@ class _OnDemand(BaseChange):
     )
     amount: Annotated[Number, Field(ge=-1e18, le=1e18)] | None = Field(
         None,
-        title="Or an amount of money a year",
-        description="In all. Shared among the places and sectors as their demand is, or equally if they have none.",
+        title="Amount of money a year",
+        description="In place of a percentage. Shared among the places and sectors as their demand is, or equally if "
+        "they have none.",
     )
     zones: Codes | None = pick("places", "Where")
     sectors: Codes | None = pick("sectors", "Sectors")

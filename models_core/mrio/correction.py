@@ -68,7 +68,8 @@ def trade_coefficients(tables: RegionalTables, variant: Variant, survey: Floats,
 def shares_among_others(tables: RegionalTables, survey: Floats) -> Floats:
     """Eq. (19) as it is meant: the survey's shares, without the own region. Where it has none, the tables' sellers."""
     between = 1 - np.eye(len(tables.regions))
-    shares = survey * between
+    # Flows that stand in for a survey may come from a region that has none of the sector to sell.
+    shares = survey * between * (tables.output + tables.regional_exports > 0).T[:, :, None]
     for sellers in (tables.regional_exports, tables.output):
         shares = np.where(shares.any(axis=1, keepdims=True), shares, sellers.T[:, :, None] * between)
     return shares_of(shares, axis=1)

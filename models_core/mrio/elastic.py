@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from models_core.arrays import Floats
 from models_core.economy.national import ratio, shares_of
@@ -116,7 +116,7 @@ class ElasticTrade:
 
         From 1 upwards the solution is unstable: acceleration can land on it, but no economy would stay there.
         """
-        if not self.betas[2:].any():
+        if not self.betas[2:].any() or len(self.tables.regions) == 1:
             return 0.0, 0
         nudge, shape = 1e-5, found.sizes.shape
 
@@ -128,7 +128,10 @@ class ElasticTrade:
         first = (self.betas[2:, None] * self._base_sizes).ravel() * np.cos(np.arange(found.sizes.size))
         try:
             values, vectors = eigs(operator, 1, which="LR", v0=first, ncv=min(12, first.size), tol=0.02, maxiter=20)
-        except ArpackNoConvergence:
+        except ArpackError:
+            # It cannot start where nothing comes back, as when those sectors have no trade.
+            if not first.any() or not slope(first).any():
+                return 0.0, 0
             raise ConvergenceError("the stability of the long-term solution cannot be established") from None
         return float(values[0].real), int(np.abs(vectors[:, 0]).argmax() % self.base.output.size)
 

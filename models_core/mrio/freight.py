@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,9 +48,20 @@ class Ends:
         return self.flows.values[0].sum(axis=0)
 
 
+class Moved(NamedTuple):
+    """Tonnes gained or lost: on the base `flows`; on the same cells by the `tables`; and gains that no flow carries."""
+
+    flows: float
+    tables: float
+    uncarried: float
+
+
 @dataclass(frozen=True, eq=False)
 class Freight:
+    """`gdp` is new over base, by zone, if it changes."""
+
     study: Study
+    gdp: Floats | None = None
 
     @property
     def tables(self) -> RegionalTables:
@@ -71,7 +83,7 @@ class Freight:
 
     def survey(self) -> Floats:
         """The trade survey where it has the sector; or else the flows of its commodities, or of all goods."""
-        flows = np.array([self.between_regions(ends, ends.flows.values[-1].sum(axis=0)) for ends in self._all_ends()])
+        flows = np.array([self.between_regions(ends, self._sizes(ends)) for ends in self._all_ends()])
         survey = np.tensordot(self.goods.shares.T, shares_of(flows, axis=1), 1)
         survey[~survey.any(axis=(1, 2))] = flows.sum(axis=0)
         if (given := self.study.tables.get("trade_survey")) is not None:
@@ -116,28 +128,35 @@ class Freight:
         """The change in d: what shippers lose on a tonne, averaged over the tonnes between two regions."""
         per_t = []
         for commodity, ends in enumerate(self._all_ends()):
-            gains = accessibility(commodity).gain_per_t * self.goods.home_t[commodity].any()
+            gains = np.where(self.goods.home_t[commodity].any(), accessibility(commodity).gain_per_t, 0)
             self._require_a_price(commodity, not np.isnan(gains[ends.at_home]).any())
             per_t.append(
                 -ratio(self.between_regions(ends, ends.tonnes * gains), self.between_regions(ends, ends.tonnes))
             )
         return self._by_sector(per_t)
 
-    def export_growth(self, partner_growth: Floats) -> Floats:
-        """(regions, sectors): the growth of each zone abroad, averaged over the exports that go there."""
-        rise = [self._partners_mean(ends, partner_growth) - 1 for ends in self._all_ends()]
+    @cached_property
+    def grown_exports(self) -> Floats:
+        """The tables' exports, grown with the GDP of the zones that buy them; with no flows, as the nation's are."""
+        if self.gdp is None:
+            return self.tables.exports
+        count, sums, sizes = len(self.tables.regions), [], []
+        for ends in self._all_ends():
+            out = ends.exported
+            rise = self._partners_growth(ends) - 1
+            sums.append([sums_by(ends.origins[out], ends.tonnes[out] * each, count) for each in (rise, 1)])
+            sizes.append(self._sizes(ends)[out].sum())
+        gained, tonnes = np.transpose(sums, (1, 2, 0))
         weights = shares_of(self.goods.shares, axis=0)
         # Services go where goods do.
-        weights[:, ~weights.any(axis=0)] = shares_of(
-            np.array([ends.flows.values[-1][:, ends.exported].sum() for ends in self._all_ends()])
-        )[:, None]
-        return 1 + np.transpose(rise) @ weights
+        weights[:, ~weights.any(axis=0)] = shares_of(np.array(sizes))[:, None]
+        return self.tables.exports * (1 + ratio(gained, tonnes, float(ratio(gained.sum(), tonnes.sum()))) @ weights)
 
-    def growth(self, commodity: int, base: Economy, new: Economy, partner_growth: Floats) -> tuple[Growth, float]:
-        """New over base on each flow; and the tonnes of new trade that find no base flow to carry them."""
+    def growth(self, commodity: int, base: Economy, new: Economy) -> tuple[Growth, Moved]:
+        """New over base on each flow."""
         ends, goods, count = self.ends(commodity), self.goods, len(self.tables.regions)
         home, out, into = ends.at_home, ends.exported, ends.imported
-        measures, lost = list[Floats](), 0.0
+        measures, by_tables, lost = list[Floats](), 0.0, 0.0
         for made, sold, bought in (
             (goods.home_t, goods.export_t, goods.import_t),
             (goods.shares, goods.shares, goods.import_shares),
@@ -152,9 +171,9 @@ class Freight:
                 ends.origins[home], ends.destinations[home]
             ]
             growth[into] = ratio(imports[1], imports[0], 1)[ends.destinations[into]]
-            partners = partner_growth[ends.flows.pairs[out] % len(partner_growth)]
-            by_region = ratio(exports[1], exports[0], 1) / self._partners_mean(ends, partner_growth)
-            growth[out] = by_region[ends.origins[out]] * partners
+            if sold[commodity].any():
+                beyond_gdp = ratio(exports[1], self.grown_exports @ sold[commodity], 1)
+                growth[out] = self._partners_growth(ends) * beyond_gdp[ends.origins[out]]
             if not measures:
                 carried = (
                     self.between_regions(ends, ends.tonnes),
@@ -162,18 +181,28 @@ class Freight:
                     sums_by(ends.destinations[into], ends.tonnes[into], count),
                 )
                 for (old, now), tonnes in zip((flows, exports, imports), carried, strict=True):
-                    lost += float(np.maximum(now - old, 0)[(old <= 0) | (tonnes == 0)].sum())
+                    is_carried = (old > 0) & (tonnes > 0)
+                    by_tables += float(np.abs(now - old)[is_carried].sum())
+                    lost += float(np.maximum(now - old, 0)[~is_carried].sum())
             measures.append(np.maximum(growth, 0))
-        return Growth(measures[0], measures[1] if measures[1:] else None), lost
+        moved = Moved(float(ends.tonnes @ np.abs(measures[0] - 1)), by_tables, lost)
+        return Growth(measures[0], measures[1] if measures[1:] else None), moved
 
     def _all_ends(self) -> list[Ends]:
         return [self.ends(commodity) for commodity in range(len(self.study.commodities))]
 
-    def _partners_mean(self, ends: Ends, partner_growth: Floats) -> Floats:
-        out, count = ends.exported, len(self.tables.regions)
-        weights, growth = ends.tonnes[out], partner_growth[ends.flows.pairs[out] % len(partner_growth)]
-        rise, total = (sums_by(ends.origins[out], weights * each, count) for each in (growth - 1, 1))
-        return 1 + ratio(rise, total)
+    def _sizes(self, ends: Ends) -> Floats:
+        """Of each flow: its value if every flow of the study has one, or else its tonnes."""
+        return ends.flows.values[-1].sum(axis=0) if self._all_have_value else ends.tonnes
+
+    @cached_property
+    def _all_have_value(self) -> bool:
+        return all(ends.flows.values[-1].sum(axis=0)[ends.tonnes > 0].all() for ends in self._all_ends())
+
+    def _partners_growth(self, ends: Ends) -> Floats:
+        """On each export."""
+        buyers = ends.flows.pairs[ends.exported] % len(self.study.zones)
+        return np.ones(len(buyers)) if self.gdp is None else self.gdp[buyers]
 
     def _by_sector(self, per_t: list[Floats]) -> Floats:
         """From money per tonne of each commodity to money per unit of each sector's value."""

@@ -16,9 +16,8 @@ from models_core.mrio.base_year import BaseYear, base_year, betas_of, lacking_ta
 from models_core.mrio.elastic import ElasticTrade, Equilibrium, limit_feedback
 from models_core.mrio.estimation import estimate_trade_logit
 from models_core.mrio.findings import economy_findings
-from models_core.mrio.freight import Freight
+from models_core.mrio.freight import Freight, Moved
 from models_core.mrio.leontief import Demand, Economy, Variant, solve_economy
-from models_core.mrio.regions import ABROAD
 from models_core.parameters import Parameters
 from models_core.study import Study
 from models_core.supply.service import Service
@@ -26,6 +25,7 @@ from models_core.trade.protocol import Growth, TradeInputs
 
 NOTED_ERROR = 0.001
 NOTED_SHARE = 0.05
+NOTED_FACTOR = 3
 ROUNDING = 1e-7
 
 
@@ -44,19 +44,19 @@ class MultiRegionalInputOutput:
         return ((ends.at_home | ends.exported) & made) | (ends.imported & bought)
 
     def growth(self, inputs: TradeInputs) -> Iterator[Growth]:
-        study, parameters, freight = inputs.study, inputs.parameters, Freight(inputs.study)
+        study, parameters = inputs.study, inputs.parameters
+        freight = Freight(study, inputs.conditions.growth.get("gdp"))
         assert parameters.trade_correction is not None
         base = base_year(study, Variant.chosen_by(parameters), parameters.trade_correction)
-        gdp, demand = inputs.conditions.growth_of("gdp"), _demand(inputs, freight)
-        short = base.economy
+        short, demand = base.economy, _demand(inputs, freight)
         if (demand.final != short.demand.final).any() or (demand.exports != short.demand.exports).any():
             short = solve_economy(base.tables, base.variant, short.trade, demand)
         long, checks = _long_term(inputs, freight, base, short.demand) if parameters.term == "long" else (None, {})
         new = long.economy if long else short
         _refuse_negative(base, new)
 
-        growths, lost = zip(
-            *(freight.growth(at, base.economy, new, gdp) for at in range(len(study.commodities))), strict=True
+        growths, moved = zip(
+            *(freight.growth(at, base.economy, new) for at in range(len(study.commodities))), strict=True
         )
         found = economy_findings(base, new, long.price_changes if long else None)
         found["summary"] |= {"term": parameters.term, **checks}
@@ -65,24 +65,36 @@ class MultiRegionalInputOutput:
             inputs, freight, {"base": base.economy, "short": short} | ({"long": new} if long else {})
         )
         inputs.details["mrio"] = found
-        for warning in _limits(inputs, self, base, sum(lost)):
+        for warning in _limits(inputs, self, base, Moved(*np.sum(moved, axis=0))):
             inputs.warn(warning)
         yield from growths
 
 
 def _demand(inputs: TradeInputs, freight: Freight) -> Demand:
     """A region's final demand grows with its GDP, and its exports with that of the zones that buy them."""
-    conditions, tables = inputs.conditions, freight.tables
-    final, exports = tables.final_demand, tables.exports
-    if "gdp" in conditions.growth:
-        regions, gdp = inputs.study.regional_economy.region_of_zone, conditions.growth["gdp"]
-        sizes, home = np.nan_to_num(inputs.study.indicators.get("gdp", np.ones(len(gdp)))), regions != ABROAD
-        sizes = np.where(sums_by(regions[home], sizes[home])[regions] > 0, sizes, 1)
-        rise = ratio(sums_by(regions[home], (sizes * (gdp - 1))[home]), sums_by(regions[home], sizes[home]))
-        final, exports = final * (1 + rise[:, None]), exports * freight.export_growth(gdp)
-    return Demand(
-        *(conditions.demand_for(kind, base) for kind, base in zip(DEMAND_KINDS, (final, exports), strict=True))
-    )
+    final = freight.tables.final_demand
+    if freight.gdp is not None:
+        final = final * _regions_growth(inputs, freight.gdp)[:, None]
+    grown = zip(DEMAND_KINDS, (final, freight.grown_exports), strict=True)
+    return Demand(*(inputs.conditions.demand_for(kind, amounts) for kind, amounts in grown))
+
+
+def _regions_growth(inputs: TradeInputs, gdp: Floats) -> Floats:
+    """The mean of its zones' growth: by their GDP, or equally where any of them lacks it."""
+    regional = inputs.study.regional_economy
+    levels, means, uneven = inputs.study.indicators.get("gdp", np.zeros(len(gdp))), [], dict[str, list[str]]()
+    for at, code in enumerate(regional.tables.regions):
+        zones = regional.region_of_zone == at
+        is_known = levels[zones].sum() > 0
+        means.append(1 + np.average(gdp[zones] - 1, weights=levels[zones] if is_known else None))
+        if np.ptp(gdp[zones]) > 0:
+            uneven.setdefault("by their GDP" if is_known else "equally, as some have no GDP", []).append(code)
+    for how, codes in uneven.items():
+        inputs.warn(
+            f"The regional tables know region {listing(codes)} only as a whole. Its zones' growth is averaged {how}, "
+            "and moves all their flows alike."
+        )
+    return np.array(means)
 
 
 def _long_term(
@@ -163,14 +175,14 @@ def _refuse_negative(base: BaseYear, new: Economy) -> None:
 
 def _hauls(inputs: TradeInputs, freight: Freight, cases: dict[str, Economy]) -> dict[str, Any]:
     """Figure 4: the tonnes between home zones by distance band, and their mean haul."""
-    gdp, base = inputs.conditions.growth_of("gdp"), cases["base"]
+    base = cases["base"]
     tonnes, tonne_km = {case: np.zeros(len(BAND_NAMES)) for case in cases}, dict.fromkeys(cases, 0.0)
     for commodity in range(len(inputs.study.commodities)):
         ends = freight.ends(commodity)
         service = Service(inputs.base_supply.levels(commodity, ends.flows.pairs[ends.at_home]))
         km, served = reference_km(inputs.study, service, service), service.available.any(axis=0)
         for case, economy in cases.items():
-            moved = (ends.tonnes * freight.growth(commodity, base, economy, gdp)[0].tonnes)[ends.at_home] * served
+            moved = (ends.tonnes * freight.growth(commodity, base, economy)[0].tonnes)[ends.at_home] * served
             tonnes[case] += sums_by(band_of(km), moved, len(BAND_NAMES))
             tonne_km[case] += float(moved @ km)
     return {
@@ -179,7 +191,7 @@ def _hauls(inputs: TradeInputs, freight: Freight, cases: dict[str, Economy]) -> 
     }
 
 
-def _limits(inputs: TradeInputs, model: MultiRegionalInputOutput, base: BaseYear, lost_t: float) -> Iterator[str]:
+def _limits(inputs: TradeInputs, model: MultiRegionalInputOutput, base: BaseYear, moved: Moved) -> Iterator[str]:
     study, conditions = inputs.study, inputs.conditions
     if (error := base.output_errors[1]) > NOTED_ERROR:
         yield f"With these trade coefficients the model misses the tables' output by {error:.2%} on average."
@@ -195,8 +207,14 @@ def _limits(inputs: TradeInputs, model: MultiRegionalInputOutput, base: BaseYear
             "Output has no limit of capacity or labour, and wages are not spent again. A new demand displaces nothing, "
             "so its effect on output is gross, not a net gain to the nation."
         )
-    if lost_t >= 1:
-        yield f"New trade of {lost_t:,.0f} t finds no base flow to grow from, and is missing from the tonnes."
+    if max(moved.flows, moved.tables) > NOTED_FACTOR * min(moved.flows, moved.tables) + 1:
+        yield (
+            f"The base flows change by {moved.flows:,.0f} t, but the same trade comes to {moved.tables:,.0f} t at the "
+            "tables' values per tonne, so the change in freight is unreliable. Check that the tables are in plain "
+            f"{study.settings.currency}, not thousands or millions, and that they agree with the base flows."
+        )
+    if moved.uncarried >= 1:
+        yield f"New trade of {moved.uncarried:,.0f} t finds no base flow to grow from, and is missing from the tonnes."
     unmodelled = sum(
         study.flows.block(at).values[0][:, ~model.models_flows(study, inputs.parameters, at)].sum()
         for at in range(len(study.commodities))

@@ -1,4 +1,6 @@
 import io
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,12 +14,13 @@ from models_core.monitor import no_progress
 from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
 from tests.economies import ECONOMY
-from tests.regions import HOME, SECTORS, dense, regional_study
+from tests.regions import HOME, SECTORS, cross_table, dense, invent, regional_study
 from tests.studies import cells, write_study
 
 TRUTH, FILES = regional_study()
 DEARER_ROAD = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 20}
 FACTORY = {"kind": "exports", "amount": 5e7, "zones": ["NA"], "sectors": ["metal"]}
+GDP = {"kind": "indicator", "indicator": "gdp", "percent": 10}
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +40,17 @@ def growth(result):
 
 def table(name):
     return pd.read_csv(io.StringIO(FILES[name]), keep_default_na=False)
+
+
+def study_with(folder, **tables):
+    files = {
+        f"{name}.csv": rows if isinstance(rows, str) else rows.to_csv(index=False) for name, rows in tables.items()
+    }
+    return read_study(write_study(folder, FILES | files)).study
+
+
+def warned(result):
+    return " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("term", ["short", "long"])
@@ -90,11 +104,93 @@ def test_dearer_road_shortens_the_mean_haul_in_the_long_term_only(study):
 
 @pytest.mark.parametrize("term", ["short", "long"])
 def test_even_growth_scales_every_flow_and_a_partners_growth_only_what_serves_it(study, term):
-    gdp = {"kind": "indicator", "indicator": "gdp", "percent": 10}
-    assert list(growth(run(study, gdp, term=term)).values()) == pytest.approx([1.1] * 48)
-    grown = growth(run(study, gdp | {"zones": ["DE"]}, term=term))
+    assert list(growth(run(study, GDP, term=term)).values()) == pytest.approx([1.1] * 48)
+    grown = growth(run(study, GDP | {"zones": ["DE"]}, term=term))
     assert grown["RM", "MU", "food"] == pytest.approx(1.1)
     assert 1 < grown["RM", "NA", "food"] < 1.03
+
+
+def test_even_growth_reaches_the_exports_of_a_region_with_no_flows_abroad(tmp_path):
+    study = study_with(tmp_path, flows=table("flows.csv").query("not (origin == 'NA' and destination == 'MU')"))
+    assert list(growth(run(study, GDP, term="short")).values()) == pytest.approx([1.1] * 46)
+
+
+def test_exports_follow_their_own_partner_where_a_sector_makes_two_commodities(tmp_path):
+    flows = table("flows.csv")
+    flows.loc[flows.destination.eq("MU") & flows.commodity.eq("steel"), "destination"] = "PA"
+    goods = "product,commodity,share,value_per_t\nmetal,food,0.5,900\nmetal,steel,0.5,600\n"
+    study = study_with(tmp_path, zones=FILES["zones.csv"] + "PA,Paris,FR,2.3,48.9,\n", flows=flows, product_goods=goods)
+    grown = growth(run(study, GDP | {"zones": ["DE"]}, term="short"))
+    assert (grown["RM", "MU", "food"], grown["RM", "PA", "steel"]) == pytest.approx((1.1, 1))
+
+
+@pytest.mark.parametrize(("milan", "share", "how"), [("6", 0.6, "by their GDP"), ("", 0.25, "equally")])
+def test_a_regions_growth_is_the_mean_of_its_zones_even_if_one_has_no_gdp(tmp_path, milan, share, how):
+    economy = invent(["Italy"], SECTORS, money=4e6)
+    study = study_with(
+        tmp_path,
+        zones=re.sub("North|South", "Italy", FILES["zones.csv"]),
+        indicators=f"zone,gdp\nMI,{milan}\nBO,1\nRM,2\nNA,1\n",
+        regional_balances=economy.balances,
+        regional_inputs=economy.inputs,
+    )
+    result = run(study, GDP | {"zones": ["MI"]})
+    found = result.summary()["mrio"]
+    assert found["scenario_final_demand"] / found["base_final_demand"] == pytest.approx(1 + 0.1 * share)
+    assert f"region Italy only as a whole. Its zones' growth is averaged {how}" in warned(result)
+
+
+def test_tables_in_millions_are_noticed(study, tmp_path):
+    balances, inputs = table("regional_balances.csv"), table("regional_inputs.csv")
+    balances.iloc[:, 2:] /= 1e6
+    small = study_with(tmp_path, regional_balances=balances, regional_inputs=inputs.assign(value=inputs.value / 1e6))
+    assert "not thousands or millions" in warned(run(small, FACTORY, term="short"))
+    assert "not thousands or millions" not in warned(run(study, FACTORY, DEARER_ROAD))
+
+
+def test_a_region_with_none_of_a_sector_sells_none_whatever_the_flows_say(tmp_path):
+    sourcing = np.ones((3, 4, 4))
+    sourcing[1, 3] = 0
+    economy = invent(HOME, SECTORS, 3, sourcing, 1e6)
+    balances, inputs = economy.balances, economy.inputs
+    idle = inputs.region.eq("NA") & inputs.buyer.eq("metal")
+    balances.loc[9:, "final_demand"] += inputs.value[idle].to_numpy()
+    balances.loc[10, ["output", "exports"]] = 0
+    study = study_with(tmp_path, regional_balances=balances, regional_inputs=inputs[~idle])
+    result = run(study, {"kind": "final_demand", "percent": 10}, term="short", trade_correction="simple")
+    assert result.details["mrio"]["cells"]["scenario_output"][10] == pytest.approx(0, abs=1e-3)
+
+
+def test_flows_whose_value_is_not_known_stand_in_for_a_survey_by_their_tonnes(tmp_path):
+    flows = table("flows.csv")
+    study = study_with(tmp_path, flows=flows.assign(value=flows.tonnes * 700 * flows.origin.ne("BO")))
+    result = run(study, FACTORY, term="short", trade_correction="simple")
+    assert result.summary()["mrio"]["output_error_after"] < 1e-6
+
+
+def test_a_commodity_outside_the_tables_needs_no_cost_coefficient(tmp_path):
+    choice, goods = table("choice.csv"), table("product_goods.csv")[:1]
+    study = study_with(
+        tmp_path, product_goods=goods, choice=choice.assign(cost=choice.cost * choice.commodity.eq("food"))
+    )
+    grown = growth(run(study, DEARER_ROAD))
+    assert grown["MI", "NA", "food"] < grown["MI", "NA", "steel"] == 1
+
+
+def test_with_no_demand_left_nothing_is_made(study):
+    result = run(study, {"kind": "final_demand", "percent": -100}, {"kind": "exports", "percent": -100})
+    assert result.summary()["mrio"]["scenario_output"] == pytest.approx(0, abs=1)
+
+
+def test_the_manuals_script_turns_cross_tables_into_the_two_tables(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[3] / "docs/input-output.md").read_text("utf-8")
+    monkeypatch.chdir(
+        write_study(tmp_path, FILES | {f"cross-tables/{z}.csv": cross_table(TRUTH, z, 1e6) for z in HOME})
+    )
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], {})
+    found = read_study(tmp_path).study.regional_economy.tables
+    assert found.regions == tuple(sorted(HOME))
+    np.testing.assert_allclose(found.technical_coefficients, TRUTH.a[np.argsort(HOME)])
 
 
 def test_percentages_and_amounts_apply_in_order(study):
