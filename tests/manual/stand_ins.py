@@ -1,0 +1,53 @@
+"""What a page's examples take for granted: the reader's own files, and variables."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pyogrio.raw
+import shapely
+
+from dss.examples import study_path
+from models_core.routing import Router
+from tests.formats.networks.helpers import zipped
+
+
+def _write_line(name, crs, *points):
+    line, code = shapely.to_wkb([shapely.LineString(points)]), np.array([name[0]], object)
+    pyogrio.raw.write(name, line, [code], ["link"], geometry_type="LineString", crs=crs)
+
+
+def _network_files():
+    _write_line("roads.gpkg", "EPSG:4326", (9, 45), (10, 45))
+    _write_line("lines.gpkg", "EPSG:3035", (4_242_000, 2_432_000), (4_321_000, 2_432_000))
+    Path("lines.zip").write_bytes(zipped({"lines.gpkg": Path("lines.gpkg").read_bytes()}))
+    return {}
+
+
+def _flows():
+    Path("flows.csv").write_text("origin;destination;tonnes\nA;B;1,5\n")
+    return {}
+
+
+def _graph():
+    arcs = {"node_count": 3, "tails": [0, 1, 0], "heads": [1, 2, 2], "costs": [1.0, 1.0, 5.0]}
+    trips = {"sources": [0], "targets": [2], "source": 0, "target": 2, "demand": [[[7.0]]]}
+    return arcs | trips | {"lon": [0, 1, 2], "lat": [0, 1, 0], "attributes": [[3.0, 4.0, 9.0]], "Router": Router}
+
+
+def _zones():
+    shutil.copy(study_path("tutorial") / "zones.csv", "zones.csv")
+    return {}
+
+
+_BY_PAGE = {
+    "docs/importing-networks.md": _network_files,
+    "docs/own-data.md": _zones,
+    "docs/reading-files.md": _flows,
+    "docs/routing.md": _graph,
+}
+
+
+def stand_ins(page):
+    """Write the files to the current folder, and return the variables."""
+    return _BY_PAGE.get(page, dict)()
