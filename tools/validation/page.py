@@ -32,7 +32,7 @@ papers, to checks of the arithmetic, and ends with [what has not been validated]
 *published* if its authors printed it, and a *peer's* if it is only what another program gives on the same input. A
 *largest gap* is absolute, and over all the figures compared.
 
-```
+```sh
 python -m tools.validation REFERENCE_DATA [--only TOPIC...]
 ```
 
