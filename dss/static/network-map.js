@@ -8,7 +8,7 @@
   const mercator = (lat) => -Math.asinh(Math.tan(Math.max(-85, Math.min(85, lat)) * Math.PI / 180)) * 180 / Math.PI;
   const latitude = (y) => Math.atan(Math.sinh(-y * Math.PI / 180)) * 180 / Math.PI;
   const project = (degrees) => Float64Array.from(degrees, (value, at) => (at % 2 ? mercator(value) : value));
-  const tonnes = (value) => `${value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 })} t`;
+  const tonnes = (value) => `${value.toLocaleString("en", { notation: "compact", compactDisplay: "long", maximumSignificantDigits: 3 })} t`;
 
   function element(tag, parent, properties = {}) {
     return parent.appendChild(Object.assign(document.createElement(tag), properties));

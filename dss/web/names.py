@@ -13,6 +13,7 @@ from models_core.logistics.options import Consolidation, layered
 from models_core.parameters import Settings
 from models_core.scenario import Scenario
 from models_core.study import Study
+from models_core.zones import Zones
 
 SPELLINGS = {"roro": "RoRo"}
 # A study with fewer of NACE's codes than this may mean something else by "D" or "F".
@@ -55,6 +56,13 @@ def mode_name(code: str) -> str:
     return " + ".join(words) if set(rest) <= set(MODE_COLOURS) else f"{words[0]} ({' '.join(words[1:])})"
 
 
+def place_names(zones: Zones) -> dict[str, str]:
+    """Of every zone and country. A zone keeps its code beside a name that it shares."""
+    repeats, named = Counter(zones.names), zip(zones.codes, zones.names, strict=True)
+    countries = {code: country_name(code) for code in zones.country_codes if code not in zones.members["group"]}
+    return countries | {code: f"{name} ({code})" if repeats[name] > 1 else name or code for code, name in named}
+
+
 def sector_names(study: Study) -> dict[str, str]:
     """Every sector of the regional tables, with its code."""
     codes, known = dict.fromkeys(study.tables.get("regional_balances", {}).get("sector", ())), _nace()
@@ -66,16 +74,12 @@ class Describer:
     """Puts changes in sentences, with the study's names in place of its codes."""
 
     def __init__(self, study: Study, currency: str) -> None:
-        zones, self._currency = study.zones, currency
+        self._currency, places = currency, place_names(study.zones)
         countries = {code: country_name(code) for code in study.countries}
-        repeats = Counter(zones.names)
-        named = zip(zones.codes, zones.names, strict=True)
-        by_zone = {code: name if repeats[name] == 1 else f"{name} ({code})" for code, name in named if name}
         commodities = zip(study.commodities, study.commodity_names, strict=True)
-        places = {code: countries.get(code, code) for code in zones.country_codes if code not in zones.members["group"]}
         self._names: Mapping[object, Mapping[str, str]] = {
-            "zones": by_zone,
-            "places": places | by_zone,
+            "zones": places,
+            "places": places,
             "countries": countries,
             "territories": countries,
             "commodities": {code: name for code, name in commodities if name},

@@ -50,6 +50,11 @@ def percent_change(old: float, new: float) -> float | None:
     return 100 * (new - old) / old if old else None
 
 
+def is_slight(percent: float | None) -> bool:
+    """Under one part in a million, where a direction would say more than the models know."""
+    return percent is not None and abs(percent) < 0.0001
+
+
 def percent_size(percent: float) -> str:
     """Without its sign. A small change never rounds to none."""
     size = abs(percent)
@@ -65,6 +70,6 @@ def percent_text(percent: float | None) -> str:
     if percent == 0:
         return "no change"
     size, sign = abs(percent), "+" if percent > 0 else MINUS
-    if size < 0.0001:
+    if is_slight(percent):
         return "\N{ALMOST EQUAL TO}0%"
     return sign + (f"{size:.1g}%" if size < 0.005 else percent_size(percent))

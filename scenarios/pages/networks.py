@@ -13,6 +13,7 @@ from dss.formats.study.kinds import missing_datasets, uses_network
 from dss.jobs.models import Status
 from dss.web.charts import MODE_COLOURS
 from dss.web.memo import kept_html
+from dss.web.names import place_names
 from dss.web.network_maps import Backdrop, infrastructure_map
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.models import Study
@@ -47,6 +48,7 @@ def _findings(study: Study, key: frozenset[tuple[int, str]]) -> dict[str, Any]:
     report = connectivity(inputs)
     return {
         "report": report,
+        "off_road": list(map(place_names(inputs.zones).get, report["zones_off_road"])),
         "modes": [row | {"colour": MODE_COLOURS[row["mode"]]} for row in report["modes"]],
         "links": len(inputs.network.links),
         "terminals": len(inputs.network.places),

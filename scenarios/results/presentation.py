@@ -81,7 +81,8 @@ class Presentation:
     @property
     def coefficients(self) -> list[tuple[str, str, list[float]]]:
         rows, terms = self.comparison["choice_coefficients"], (*TERMS, "cost_power")
-        return [(row["commodity"], row["mode"], [row[term] for term in terms if term in row]) for row in rows]
+        names = dict(zip(self.study.commodities, self.study.commodity_names, strict=True))
+        return [(names.get(r["commodity"], r["commodity"]), r["mode"], [r[t] for t in terms if t in r]) for r in rows]
 
     @cached_property
     def impacts(self) -> ImpactChange:

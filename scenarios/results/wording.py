@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dss.web.names import mode_name
-from dss.web.numbers import percent_change, percent_size, quantity, total
+from dss.web.numbers import is_slight, percent_change, percent_size, quantity, total
 from models_core.logistics.findings import doubt
 from models_core.parameters import MODEL_OF_PARAMETER, Parameters
 
@@ -20,8 +20,10 @@ def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
     trade = base["traded_tonnes"], scenario["traded_tonnes"]
 
     sentences = []
-    if (economy := summary.get("mrio")) and percent_change(economy["base_output"], economy["scenario_output"]) != 0:
-        sentences.append(f"The regions' output {_movement(economy['base_output'], economy['scenario_output'], '')}.")
+    if economy := summary.get("mrio"):
+        output = economy["base_output"], economy["scenario_output"]
+        if percent_change(*output) != 0:
+            sentences.append(f"The regions' total output {_movement(*output, '')}.")
     if moved:
         clauses = [f"{mode_name(mode)} {_movement(old[mode], new[mode], 'tonne-km')}" for mode in moved]
         sentences.append(f"In tonne-km, {_joined(clauses)}.")
@@ -29,6 +31,8 @@ def headline(summary: Mapping[str, Any], modes: Sequence[str]) -> str:
         sentences.append("Tonne-km stay as they are on every mode.")
     if percent_change(*trade) == 0:
         sentences.append(f"Trade stays at {quantity(trade[0], 'tonnes')}.")
+    elif is_slight(percent_change(*trade)):
+        sentences.append("Trade hardly changes.")
     else:
         sentences.append(f"Trade {_movement(*trade, 'tonnes')}, or {quantity(abs(trade[1] - trade[0]), 'tonnes')}.")
     emitted = total(base["co2e_t"].values()), total(scenario["co2e_t"].values())
@@ -49,6 +53,8 @@ def _movement(old: float, new: float, unit: str) -> str:
     percent = percent_change(old, new)
     if percent is None:
         return f"goes from nothing to {quantity(new, unit)}"
+    if is_slight(percent):
+        return "hardly changes"
     return f"{'rises' if percent > 0 else 'falls'} by {percent_size(percent)}"
 
 

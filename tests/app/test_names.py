@@ -5,6 +5,7 @@ from dss.web.grouping import grouped
 from dss.web.names import mode_name, sector_names, sentences
 from dss.web.numbers import from_to
 from models_core.scenario import Scenario
+from scenarios.results.wording import headline
 from tests.regions import regional_study
 from tests.studies import write_study
 
@@ -43,3 +44,10 @@ def test_a_shared_scale_is_named_once():
 def test_an_item_that_no_group_names_is_still_listed():
     groups = {"First": ["b", "a"], "Empty": ["z"]}
     assert grouped({"a": 1, "b": 2, "c": 3}, groups, "Rest") == {"First": {"b": 2, "a": 1}, "Rest": {"c": 3}}
+
+
+@pytest.mark.parametrize(("output", "said"), [(1.01e9, "rises by 1.0%"), (1e9 + 3, "hardly changes")])
+def test_an_input_output_run_leads_with_output(output, said):
+    case = {"tonne_km": {"road": 5.0}, "traded_tonnes": 1.0, "stranded_tonnes": 0, "co2e_t": {"road": 1.0}}
+    summary = {"base": case, "scenario": case, "mrio": {"base_output": 1e9, "scenario_output": output}}
+    assert headline(summary, ["road"]).startswith(f"The regions' total output {said}. Tonne-km stay")

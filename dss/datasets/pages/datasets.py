@@ -113,7 +113,10 @@ def dataset_edit(request: HttpRequest, pk: int) -> HttpResponse:
         settings = load_version(version).content
         tables = ["parameters", "consolidation"]
         forms["settings"] = SchemaForm(Settings, sent, settings, fixed={"format": 1}, without=tables)
-        forms["parameters"] = SchemaForm(Parameters, sent, settings.get("parameters"), prefix="parameters")
+        # The settings name a choice model of their own, so a second is offered only to a study that has it.
+        own = settings.get("parameters") or {}
+        repeated = [] if own.get("choice_model") else ["choice_model"]
+        forms["parameters"] = SchemaForm(Parameters, sent, own, without=repeated, prefix="parameters")
     else:
         forms["provenance"] = SchemaForm(Provenance, sent, stated, prefix="provenance")
     if version.table is not None:

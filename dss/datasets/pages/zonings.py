@@ -1,5 +1,6 @@
 """A study's hierarchy, groups, other zonings, commodity lists and correspondences."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -22,6 +23,7 @@ from dss.formats.study.zones import hierarchy, zones_from
 from dss.web.errors import ConflictError
 from dss.web.forms import Picker, PlainForm, SchemaForm
 from dss.web.grid import Grid
+from dss.web.names import place_names
 from dss.zoning.access import fetch, fetch_study
 from dss.zoning.correspondences import LinksEdit, edit_correspondence, links_of, store_correspondence
 from dss.zoning.models import Correspondence, Study, Zoning
@@ -85,9 +87,23 @@ def zonings(request: HttpRequest, slug: str) -> HttpResponse:
             messages.success(request, "The group is saved. Scenarios can now select it by name.")
             return redirect("zonings", slug)
         named = groups.content.groupby("group")["member"].agg(list).to_dict() if groups else {}
-        countries = [(country, list(regions.items())) for country, regions in hierarchy(zones).items()]
-        context |= {"zones": zones, "hierarchy": countries, "groups": sorted(named.items()), "group_form": form}
+        context |= {"zones": zones, "group_form": form} | _in_words(zones, named)
     return render(request, "zoning/zonings.html", context)
+
+
+def _in_words(zones: Zones, groups: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    names = place_names(zones)
+
+    def named(codes: Iterable[str]) -> list[str]:
+        return [names.get(code, code) for code in codes]
+
+    return {
+        "groups": [(group, named(members)) for group, members in sorted(groups.items())],
+        "hierarchy": [
+            (country_name(country), [(region, named(codes)) for region, codes in regions.items()])
+            for country, regions in hierarchy(zones).items()
+        ],
+    }
 
 
 @require_POST
