@@ -100,7 +100,8 @@ def sentences(scenario: Scenario, study: Study, settings: Settings | None = None
     """What a scenario changes. `settings` are those that it ran with, if not the study's."""
     settings = settings or study.settings
     centres = scenario.consolidation and layered(settings.consolidation, scenario.consolidation)
-    return list(map(Describer(study, settings.currency), filter(None, (*scenario.changes, centres))))
+    describe = Describer(study, settings.currency)
+    return [*map(describe, scenario.changes), *([describe(centres)] if centres else [])]
 
 
 @cache
