@@ -29,6 +29,15 @@ def _flows():
     return {}
 
 
+def _cross_tables():
+    rows = ("Added value,8", "Value of production,10", "Regional import,1", "International import,1")
+    Path("cross-tables").mkdir()
+    Path("cross-tables/North.csv").write_text(
+        "\n".join([",Goods,Final demand,Regional export,International export", "Goods,2,7,1,2", *rows])
+    )
+    return {}
+
+
 def _graph():
     arcs = {"node_count": 3, "tails": [0, 1, 0], "heads": [1, 2, 2], "costs": [1.0, 1.0, 5.0]}
     trips = {"sources": [0], "targets": [2], "source": 0, "target": 2, "demand": [[[7.0]]]}
@@ -42,6 +51,7 @@ def _zones():
 
 _BY_PAGE = {
     "docs/importing-networks.md": _network_files,
+    "docs/input-output.md": _cross_tables,
     "docs/own-data.md": _zones,
     "docs/reading-files.md": _flows,
     "docs/routing.md": _graph,
