@@ -149,6 +149,7 @@ def _consolidations(
         )
         if unchanged:
             return before, before
+        table = before.lend_defaults(table)
     elif not table.centres:
         return None, None
     savings = before.savings if before else {}

@@ -9,7 +9,6 @@ import numpy as np
 from models_core.arrays import Floats, to_json
 from models_core.errors import listing
 from models_core.impacts.ledger import MEASURES
-from models_core.logistics.kernels import Market
 from models_core.logistics.legs import KINDS, Legs
 from models_core.logistics.loading import Loaded
 from models_core.logistics.packing import Columns, pack
@@ -78,16 +77,17 @@ def _figures(solution: Solution, loaded: Loaded) -> Json:
     """For the pool's freight: each figure with centres, its error, and what it would be if all went direct."""
     pool, estimate = solution.pool, solution.sample.estimate
 
-    def cost(rates: Market) -> Json:
-        return _estimate(*estimate(lambda legs: legs.total(rates))) | {"direct": float(pool.tonnes @ rates.direct)}
-
     def carried(legs: Legs) -> Floats:
         return legs.total(pool.lengths, falling=False)
 
     def hauled(legs: Legs) -> Floats:
         return legs.total(pool.lengths)
 
-    figures = {"cost": cost(pool.tariffs)} | ({"link_cost": cost(pool.market)} if pool.options.link_tariff else {})
+    bill, direct = solution.bills()
+    figures = {"cost": _estimate(bill, estimate(lambda legs: legs.total(pool.tariffs))[1]) | {"direct": direct}}
+    if pool.options.link_tariff:
+        direct = float(pool.tonnes @ pool.market.direct)
+        figures["link_cost"] = _estimate(*estimate(lambda legs: legs.total(pool.market))) | {"direct": direct}
     # The values are the ledger's, so that they match the run's totals; the sample gives their relative error.
     for name, measure in (("tonne_km", carried), ("vehicle_km", hauled), ("co2e_t", hauled)):
         (mean, error), at = estimate(measure), MEASURES.index(name)
@@ -157,6 +157,12 @@ def caveats(solution: Solution, summary: Json, case: str) -> Iterator[str]:
             f"In the {case}, freight costs more with the centres than if all went direct. At the temperature "
             f"{solution.temperature:.3g}, some flows take dearer chains by chance; a lower one shows what can be saved."
         )
+    if options.min_trade_t is None and (thin := _filled_by_default(solution)):
+        yield (
+            f"In the {case}, the trunk links from {listing(thin, 4)} have no trade of their own, so their trucks "
+            f"start to fill at the smallest flow, {solution.pool.min_trade_t:,.6g} t a year. What they save rests on "
+            "that: set min_trade_t to the tonnes that a regular service needs."
+        )
     if sample.rivals:
         yield (
             f"In the {case}, consolidation is given for the cheapest arrangement of trunk links that "
@@ -165,16 +171,38 @@ def caveats(solution: Solution, summary: Json, case: str) -> Iterator[str]:
         )
 
 
+def _filled_by_default(solution: Solution) -> list[str]:
+    """The trunk links with fuller trucks whose threshold in eq. (12) is the floor."""
+    pool, codes = solution.pool, solution.pool.options.centres
+    filled = pool.lacks_trade & (solution.mean.trunk > 0)[1:, 1:] & (solution.factor < 1)[1:, 1:]
+    return [f"{codes[start]} to {codes[end]}" for start, end in np.argwhere(filled)]
+
+
 def _shortfall(solution: Solution) -> str:
     options, sample = solution.pool.options, solution.sample
     ended = f"the budget of {options.max_million_moves:g} million moves ended"
     if not sample.mixing:
         return f"{ended} before the annealing did. Raise max_million_moves."
     r_hat, size = max(each[0] for each in sample.mixing.values()), min(each[1] for each in sample.mixing.values())
-    apart = r_hat > MAX_R_HAT and options.equilibrium == "system" and not options.common_start
+    advice = "Raise max_million_moves; or the temperature, which sends more flows on dear chains by chance."
+    if sample.stuck_apart and options.equilibrium == "system" and not options.common_start:
+        advice = (
+            "Each chain keeps to trunk links of its own, so single links are in doubt, and more moves seldom help. "
+            "Set common_start = true to sample around the cheapest arrangement, or anneal = true for one solution."
+        )
     return (
         f"{ended} with R-hat at {r_hat:.3g} (at most {MAX_R_HAT} is wanted), {size:.0f} effective draws (at least "
         f"{MIN_EFFECTIVE_DRAWS}) and an error of {sample.leg_error:.1%} on the legs (at most {MAX_LEG_ERROR:.1%}). The "
-        "figures are the mean of chains that may disagree. Raise max_million_moves or the temperature"
-        f"{', or set common_start = true' if apart else ''}."
+        f"figures are the mean of {options.markov_chains} chains, among which {_ranges(solution)}. {advice}"
+    )
+
+
+def _ranges(solution: Solution) -> str:
+    """How far the chains agree on the totals."""
+    pool, legs = solution.pool, solution.sample.batches
+    (bill, direct), cost = solution.bills(), legs.total(pool.tariffs).mean(axis=1)
+    saved, used = direct - bill + cost.mean() - cost, legs.access.sum(axis=(-2, -1)).mean(axis=1)
+    return (
+        f"the saving runs from {saved.min():,.0f} to {saved.max():,.0f} {pool.study.settings.currency}, and the "
+        f"freight through centres from {used.min():,.0f} to {used.max():,.0f} t"
     )

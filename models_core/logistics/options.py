@@ -9,10 +9,10 @@ from pydantic import Field, SerializerFunctionWrapHandler, field_validator, mode
 from models_core.errors import Problem, listing
 from models_core.schema import Code, Codes, Number, Schema
 
-MAX_SITES = 100
+MAX_SITES, LEAST_T, LEAST_TEMPERATURE = 100, 1e-6, 1e-15
 Money = Annotated[Number, Field(ge=0, le=1e15)]
 Share = Annotated[Number, Field(gt=0, le=1)]
-Tonnes = Annotated[Number, Field(ge=1e-6, le=1e15)]
+Tonnes = Annotated[Number, Field(ge=LEAST_T, le=1e15)]
 
 
 def _choices(source: str) -> dict[str, Any]:
@@ -105,7 +105,7 @@ class Consolidation(Schema):
         title="Rounds of feedback",
         description="Of the savings, into mode choice and trade.",
     )
-    temperature: Annotated[Number, Field(ge=1e-15, le=1e6)] | None = Field(
+    temperature: Annotated[Number, Field(ge=LEAST_TEMPERATURE, le=1e6)] | None = Field(
         None, title="Temperature", description="1 / mu. By default chosen from the size of the study."
     )
     markov_chains: int = Field(4, ge=2, le=16, strict=True, title="Chains of the sampler")

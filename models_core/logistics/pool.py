@@ -10,7 +10,7 @@ from models_core.conditions import Conditions
 from models_core.errors import InputError, Problem, listing, unknown
 from models_core.logistics.kernels import Curves, Market
 from models_core.logistics.legs import Legs
-from models_core.logistics.options import Consolidation, fault
+from models_core.logistics.options import LEAST_T, Consolidation, fault
 from models_core.study import Study
 from models_core.supply.protocol import Cargo, Supply
 from models_core.supply.service import Service
@@ -57,8 +57,8 @@ class Member:
 class Pool:
     """A flow is all pooled commodities on one zone pair. `pairs` holds those of flows and of every link besides.
 
-    The three markets have a parcel for each flow: `market` with the costs that steer it, `tariffs` with those that it
-    pays, and `lengths` with kilometres.
+    The three markets have a parcel for each flow, and rates for a mixed load: `market` with the costs that steer it,
+    `tariffs` with the road's costs, and `lengths` with kilometres.
     """
 
     def __init__(
@@ -96,21 +96,27 @@ class Pool:
         own_trade_t = np.zeros(len(self.pairs))
         _, here, there = np.intersect1d(self.pairs, traded, assume_unique=True, return_indices=True)
         own_trade_t[here] = trade_t[there]
-        self.min_trade_t = options.min_trade_t or float(self.tonnes.min() if len(self.tonnes) else 1)
+        self.min_trade_t = options.min_trade_t or (max(float(self.tonnes.min()), LEAST_T) if len(self.tonnes) else 1.0)
+        self.lacks_trade = own_trade_t[self._trunk] < self.min_trade_t
         self._scale_t = _padded(np.maximum(own_trade_t[self._trunk], self.min_trade_t), 1.0, square=True)
         np.fill_diagonal(self._scale_t, options.handling_scale_t)
 
-        handling = [options.handling_costs.get(code, options.handling_cost_per_t) for code in options.centres]
-        self.lengths = self._rates(lambda service: service.distance_km, 0)
-        self.market = self.tariffs = self._rates(lambda service: service.cost_per_t, handling)
+        self._handling = [options.handling_costs.get(code, options.handling_cost_per_t) for code in options.centres]
+        self.lengths = self._market(self._mixed(lambda service: service.distance_km), 0)
+        self.market = self.tariffs = self._market(self._mixed(lambda service: service.cost_per_t), self._handling)
         if tariff := options.link_tariff:
-            self.market = self._rates(lambda service: link_cost(service, *tariff), handling)
+            self.market = self._market(self._mixed(lambda service: link_cost(service, *tariff)), self._handling)
         if len(self.flows):
             self._warn_of_gaps(warn)
 
     def in_parcels(self) -> Market:
         count = self.options.parcels
         return self.market.split(np.repeat(np.arange(len(self.flows)), count), np.repeat(self.tonnes / count, count))
+
+    def tariffs_of(self, member: Member) -> Market:
+        """What one commodity pays. At the mean rate, a dear one would save by merely passing through a centre."""
+        cost = np.nan_to_num(member.service.cost_per_t, nan=np.inf)
+        return self._market((cost[self._direct], cost), self._handling)
 
     def by_pair(self, legs: Legs) -> Floats:
         """Eq. (1): the four kinds of link together, on `pairs`."""
@@ -157,15 +163,20 @@ class Pool:
         flows = np.searchsorted(self.flows, cargo.pairs[slots])
         return Member(cargo, slots, flows, held[slots], held[slots] * cargo.growth[slots], road)
 
-    def _rates(self, measure: Callable[[Service], Floats], at_centres: Sequence[float] | float) -> Market:
-        """A direct flow has the mean over its own commodities. Other links carry mixed loads, so they have the mean
-        over all, and exist only where every commodity can go."""
+    def _mixed(self, measure: Callable[[Service], Floats]) -> tuple[Floats, Floats]:
+        """A rate on `flows` and on `pairs`: the mean over all commodities, so that chains compare like with like.
+
+        A link exists only where every commodity can go; but a flow can always go direct, at the mean of its own.
+        """
         direct, shared, total_t = np.zeros(len(self.flows)), np.zeros(len(self.pairs)), self.tonnes.sum()
         for member in self.members:
             rates = measure(member.service)
             direct[member.flows] += rates[self.direct_slots(member)] * (member.tonnes / self.tonnes[member.flows])
             shared += rates * (member.tonnes.sum() / (total_t or 1))
-        shared[np.isnan(shared)] = np.inf
+        return np.where(np.isnan(shared[self._direct]), direct, shared[self._direct]), np.nan_to_num(shared, nan=np.inf)
+
+    def _market(self, rates: tuple[Floats, Floats], at_centres: Sequence[float] | float) -> Market:
+        direct, shared = rates
         price = shared[self._trunk]
         np.fill_diagonal(price, at_centres)
         access, egress = (_padded(shared[slots], np.inf) for slots in (self._access, self._egress))

@@ -13,7 +13,7 @@ from models_core.arrays import Floats
 from models_core.logistics.diagnostics import mixing, standard_error
 from models_core.logistics.kernels import AVERAGE_PRICING, CONTRACT_PRICING, SYSTEM, Chains, Market
 from models_core.logistics.legs import Legs
-from models_core.logistics.options import Consolidation
+from models_core.logistics.options import LEAST_TEMPERATURE, Consolidation
 from models_core.logistics.search import cool, kick_links, settle
 from models_core.logistics.walker import Walker
 from models_core.monitor import Progress, no_progress
@@ -21,7 +21,7 @@ from models_core.routing.kernels import run_all, spans
 
 TRACED = ("cost", "handled_t", "trunk_t")
 MAX_R_HAT, MIN_EFFECTIVE_DRAWS, MAX_LEG_ERROR = 1.05, 400, 0.025
-BATCHES = 5
+BATCHES, DRIFT_SHARE = 5, 0.1
 # Draws of a chain come in multiples of this, which thirds, halves and batches all divide.
 DRAWS_STEP, FEWEST_DRAWS, MOST_DRAWS, CELLS_KEPT = 30, 240, 6000, 1_500_000
 MOVES_BETWEEN_REPORTS, WIDEST_FIRST_SPACING = 5_000_000, 16
@@ -35,7 +35,8 @@ def default_temperature(tonnes: Floats, equilibrium: str) -> float:
     """For the system, a small parcel chooses as carefully as the paper's flows do; larger ones more so."""
     if equilibrium == "user" or not len(tonnes):
         return USER_TEMPERATURE
-    return SYSTEM_TEMPERATURE_PER_FLOW * float(np.quantile(tonnes, SMALL_FLOW_QUANTILE) / tonnes.sum())
+    share = float(np.quantile(tonnes, SMALL_FLOW_QUANTILE) / tonnes.sum())
+    return max(SYSTEM_TEMPERATURE_PER_FLOW * share, LEAST_TEMPERATURE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,15 @@ class Sample:
     def mixing(self) -> dict[str, tuple[float, float]]:
         """R-hat and the effective sample size of each traced quantity; none if nothing was sampled."""
         return {} if self.traces is None else {name: mixing(self.traces[..., at]) for at, name in enumerate(TRACED)}
+
+    @property
+    def stuck_apart(self) -> bool:
+        """Whether the chains differ from each other by far more than each differs between its own halves."""
+        if self.traces is None:
+            return False
+        r_hat, at = max((r_hat, at) for at, (r_hat, _) in enumerate(self.mixing.values()))
+        alone = np.median([mixing(own[None, :, at])[0] for own in self.traces])
+        return r_hat > MAX_R_HAT and bool(alone - 1 < DRIFT_SHARE * (r_hat - 1))
 
     @cached_property
     def leg_error(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,16 +27,25 @@ class Solution:
         used = self.mean.inner > 0
         self.factor = np.divide(self.mean.charged, self.mean.inner, out=np.ones_like(self.mean.inner), where=used)
 
+    @cached_property
     def savings_per_t(self) -> dict[int, Floats]:
         """By commodity, on its cargo's pairs: what a tonne by road saves against going direct."""
         pool, savings = self.pool, {}
         indirect = 1 - self.shares.direct(len(pool.flows))
-        cost = self.shares.cost_through_centres(pool.tariffs, self.factor)
         for member in pool.members:
+            tariffs = pool.tariffs_of(member)
+            cost = self.shares.cost_through_centres(tariffs, self.factor)
             own = savings[member.cargo.commodity] = np.zeros(len(member.cargo.pairs))
-            direct = member.service.cost_per_t[pool.direct_slots(member)]
-            own[member.slots] = direct * indirect[member.flows] - cost[member.flows]
+            own[member.slots] = tariffs.direct[member.flows] * indirect[member.flows] - cost[member.flows]
         return savings
+
+    def bills(self) -> tuple[float, float]:
+        """What the pool's freight pays with centres, eq. (14), and would pay going direct."""
+        direct = saved = 0.0
+        for member in self.pool.members:
+            direct += float(member.tonnes @ member.service.cost_per_t[self.pool.direct_slots(member)])
+            saved += float(member.tonnes @ self.savings_per_t[member.cargo.commodity][member.slots])
+        return direct - saved, direct
 
     def unpooled(self, member: Member) -> Cargo:
         held = member.cargo.held_tonnes.copy()

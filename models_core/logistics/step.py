@@ -25,6 +25,7 @@ Savings = Mapping[int, Floats]
 """By commodity, on its flows: money per tonne by road."""
 FEEDBACK = "Consolidation's feedback"
 SETTLED = 0.05
+SAME_FLOWS = ("commodities", "zones", "parcels", "equilibrium")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,17 @@ class Consolidated:
         for cargo in self.cargoes:
             member = members.get(cargo.commodity)
             yield [self.solution.unpooled(member), self.solution.on_legs(member)[0]] if member else [cargo]
+
+    def lend_defaults(self, table: Consolidation) -> Consolidation:
+        """A scenario's table, with the defaults that this base drew from its flows.
+
+        Drawn anew from the scenario's flows they would differ, and their effect would pass for the scenario's.
+        """
+        pool = self.solution.pool
+        if not len(pool.flows) or any(getattr(table, key) != getattr(pool.options, key) for key in SAME_FLOWS):
+            return table
+        drawn = {"temperature": self.solution.temperature, "min_trade_t": pool.min_trade_t}
+        return table.model_copy(update={key: value for key, value in drawn.items() if getattr(table, key) is None})
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +95,7 @@ def consolidate(
         with stopwatch.step("logistics"):
             pool = Pool(conditions, forecaster.supply, options, cargoes, warnings.append)
             solution = Solution(pool, within(share, 0.1, 0.9))
-            savings = solution.savings_per_t()
+            savings = solution.savings_per_t
         # No shipper would choose a mode for a loss, which is the chance of a warm sampler.
         offered = _combined((1, _gains(savings)), (-1, _gains(base_savings or {})))
         if done < rounds - 1:

@@ -16,6 +16,7 @@ from models_core.logistics import pool
 from models_core.scenario import Scenario
 from tests.centres import CENTRES, COST, KM, TRADE, write_towns
 from tests.networks import NETWORK, write_network
+from tests.partial_share import write_small
 from tests.studies import TOLL, cells
 
 CHEAPEST = CENTRES | {"anneal": True}
@@ -198,6 +199,54 @@ def test_a_base_with_centres_is_returned_and_compared_with(tmp_path):
     assert not closed.summary["consolidation"]["differences"]["cost"]["within_error"]
     closed.write(tmp_path / "out")
     assert "No logistics centres" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_scenario_keeps_the_defaults_that_its_base_drew_from_the_flows(tmp_path):
+    study = write_towns(tmp_path, files={"study.toml": BASE_CENTRES})
+    dearer = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 500}
+    dearer |= {"origins": ["A"], "destinations": ["A"]}
+    base, changed = (freightcast.run(study, {"changes": changes}) for changes in ([], [dearer]))
+    assert cells(changed.pc)["A", "A", "goods"] < 49
+    for key in ("temperature", "min_trade_t"):
+        assert changed.summary["consolidation"][key] == base.summary["consolidation"][key]
+    assert (
+        run(study, {"parcels": 2}).summary["consolidation"]["temperature"]
+        < base.summary["consolidation"]["temperature"]
+    )
+
+
+def test_a_dear_commodity_saves_only_what_fuller_trucks_take_off_its_own_rate(tmp_path):
+    files = {
+        "commodities.csv": "commodity,name,nstr\ngoods,Goods,9\nglass,Glass,9\n",
+        "flows.csv": "origin,destination,commodity,tonnes\nA,D,glass,1500\nB,C,goods,10\nC,B,goods,9000\n",
+        "choice.csv": "commodity,mode,constant,cost,time\ngoods,road,0,-0.05,-0.01\nglass,road,0,-0.05,-0.01\n",
+    }
+    study = write_towns(tmp_path, files=files)
+    dearer = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 100, "commodities": ["glass"]}
+    plain = freightcast.run(study, {"changes": [dearer], "trade_model": "fixed"})
+    full_already = run(study, CHEAPEST | {"load_factor": 1}, dearer, trade_model="fixed")
+    assert cells(full_already.od) == cells(plain.od)
+
+    summary = run(study, CHEAPEST, dearer, trade_model="fixed").summary
+    through = 2 * (COST["A", "B"] + 0.6 * COST["B", "C"] + COST["C", "D"]) + 2
+    goods = COST["B", "C"] - (COST["B", "B"] + 0.6 * COST["B", "C"] + COST["C", "C"] + 2)
+    saving, cost = 1500 * (2 * COST["A", "D"] - through) + 10 * goods, summary["consolidation"]["figures"]["cost"]
+    assert cost["direct"] - cost["value"] == pytest.approx(saving)
+    assert plain.summary["scenario"]["transport_cost"] - summary["scenario"]["transport_cost"] == pytest.approx(saving)
+
+
+def test_feedback_works_with_a_trade_model_that_asks_for_pairs_with_no_flow(tmp_path):
+    table = CHEAPEST | {"centres": ["MI", "MU"], "feedback_rounds": 1}
+    flows = "origin,destination,commodity,tonnes\nMI,MU,food,400\nMU,MI,food,650\n"
+    summary = run(write_small(tmp_path, {"flows.csv": flows}), table, trade_model="partial_share").summary
+    assert summary["scenario"]["traded_tonnes"] == pytest.approx(1050)
+
+
+def test_a_saving_that_rests_on_the_default_floor_is_told(tmp_path):
+    study = write_towns(tmp_path, {("A", "D"): 5, ("A", "A"): 0.01})
+    assert warned(run(study, CHEAPEST), "from B to C have no trade of their own, so their trucks start to fill at")
+    assert not warned(run(study, CHEAPEST | {"min_trade_t": 0.01}), "no trade of their own")
+    assert not warned(run(write_towns(tmp_path), CHEAPEST), "no trade of their own")
 
 
 def test_a_common_start_is_told(towns):
