@@ -1,10 +1,10 @@
 """The PCOD sampler: moves a second on one core, and the time to converge on Italy's 107 provinces with 25 centres.
 
-python benchmarks/consolidation.py [moves] [italy] [uniform] [apart]
+python benchmarks/consolidation.py [moves] [italy] [uniform] [SEED ...]
 
-italy    the study's own general cargo, sampled around the cheapest arrangement found
-uniform  the same trade between all provinces, as in Holmblad's example, with chains that stay independent
-apart    as italy, with chains that stay independent; it is left out by default, since it spends its whole budget
+italy    the study's own general cargo, with the default settings
+uniform  the same trade between all provinces, as in Holmblad's example
+SEED     as italy, from that seed
 """
 
 import resource
@@ -47,7 +47,8 @@ def pools() -> dict[str, Pool]:
     pairs = (home[:, None] * len(study.zones) + home).ravel()
     tonnes = np.full((len(study.chains), len(pairs)), 10_000.0)
     even = [replace(cargoes[-1], pairs=pairs, held_tonnes=tonnes, distance_km=tonnes, growth=np.ones(len(pairs)))]
-    cases = {"italy": (cargoes, {"common_start": True}), "uniform": (even, {}), "apart": (cargoes, {})}
+    cases = {"italy": (cargoes, {}), "uniform": (even, {})}
+    cases |= {name: (cargoes, {"seed": int(name)}) for name in sys.argv[1:] if name.isdigit()}
     return {
         name: Pool(conditions, base.supply, Consolidation.parse(TABLE | own), cargo, print)
         for name, (cargo, own) in cases.items()
@@ -77,7 +78,8 @@ def converge(name: str, pool: Pool) -> None:
         f"{name}: {len(pool.flows):,} flows, {'converged' if sample.converged else 'NOT converged'} in {seconds:.1f} s "
         f"({cpu:.1f} s of CPU, {solution.moves / 1e6:.0f} million moves); R-hat {max(r_hat):.3f}, {min(draws):.0f} "
         f"effective draws; saving {(pool.tonnes @ pool.market.direct - cost) / 1e6:.2f} ± {error / 1e6:.2f} million; "
-        f"peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
+        f"peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB",
+        flush=True,
     )
 
 

@@ -55,7 +55,7 @@ class Consolidation(Schema):
     common_start: bool = Field(
         False,
         title="Sample around the cheapest arrangement found",
-        description="With many centres, the sampler's chains settle on different trunk links and never agree. This "
+        description="With many centres, the sampler's chains may settle on different trunk links and not agree. This "
         "restarts them all from the cheapest, and widens the errors to cover the others.",
     )
     commodities: Codes | None = Field(

@@ -5,7 +5,7 @@ Each chain has random numbers of its own, and the budget counts moves, so no res
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from models_core.logistics.diagnostics import mixing, standard_error
 from models_core.logistics.kernels import AVERAGE_PRICING, CONTRACT_PRICING, SYSTEM, Chains, Market
 from models_core.logistics.legs import Legs
 from models_core.logistics.options import LEAST_TEMPERATURE, Consolidation
-from models_core.logistics.search import cool, kick_links, settle
+from models_core.logistics.search import LinkSearch, cool, settle
+from models_core.logistics.shortlist import shortlist
 from models_core.logistics.walker import Walker
 from models_core.monitor import Progress, no_progress
 from models_core.routing.kernels import run_all, spans
@@ -25,7 +26,7 @@ BATCHES, DRIFT_SHARE = 5, 0.1
 # Draws of a chain come in multiples of this, which thirds, halves and batches all divide.
 DRAWS_STEP, FEWEST_DRAWS, MOST_DRAWS, CELLS_KEPT = 30, 240, 6000, 1_500_000
 MOVES_BETWEEN_REPORTS, WIDEST_FIRST_SPACING = 5_000_000, 16
-SEARCH_PASSES, SEARCH_SHARE, COOLING_STEPS, COLDEST = 3, 0.4, 24, 1e5
+SEARCH_STEPS, SEARCH_SHARE, RETRY_SHARE, COOLING_STEPS, COLDEST = 15, 0.4, 0.4, 24, 1e5
 
 # The paper's 3e-4 for each of its 225 flows.
 SYSTEM_TEMPERATURE_PER_FLOW, SMALL_FLOW_QUANTILE, USER_TEMPERATURE = 0.0675, 0.1, 0.05
@@ -116,45 +117,59 @@ class Sampler:
         if not self._most or not len(self._market.tonnes):
             return self._single_state()
         self._each(Walker.scatter, "Placing the flows")
+        if self._rule != SYSTEM:
+            return self._sample()
+        self._each(partial(settle, budget=SEARCH_SHARE * self._budget), "Settling the flows")
         if self._options.anneal:
             return self._anneal()
-        if self._rule == SYSTEM:
-            self._search(SEARCH_SHARE * self._budget)
+        is_frozen = self._search_links()
         if self._options.common_start:
             self._join_cheapest()
-            for _ in range(SEARCH_PASSES):
-                self._kick(SEARCH_SHARE * self._budget)
-                self._join_cheapest()
+        elif is_frozen:
+            # A search can end in a dearer arrangement by chance, and more draws would not cure that.
+            sample = self._sample(until_stuck=True)
+            if not sample.stuck_apart or self._left() < RETRY_SHARE * self._budget:
+                return sample
+            self._search_links()
         return self._sample()
 
-    def _search(self, budget: float) -> None:
-        self._each(lambda walker: settle(walker, budget), "Settling the flows")
-        for _ in range(SEARCH_PASSES):
-            self._kick(budget)
+    def _search_links(self) -> bool:
+        """Whether it was needed, and afforded. Each chain keeps the cheapest arrangement that it has found itself."""
+        budget = SEARCH_SHARE * self._left() / SEARCH_STEPS
+        if budget < len(self._market.tonnes):
+            return False
+        search = LinkSearch(self._market, shortlist(self._market, self._most))
+        if not search.is_needed(self._walkers[0]):
+            return False
+        for step in range(SEARCH_STEPS):
+            work = partial(search.run, step=step, steps=SEARCH_STEPS, budget=budget)
+            self._each(work, "Opening and closing trunk links")
+        for walker in self._walkers:
+            walker.keep_cheapest()
+        self._cool(self._walkers[0].mu)
+        return True
 
-    def _kick(self, budget: float) -> None:
-        if self._most > 1 and min(walker.moves for walker in self._walkers) < budget:
-            self._each(lambda walker: kick_links(walker, budget), "Opening and closing trunk links")
+    def _cool(self, mu: float) -> None:
+        if self._left() > 0:
+            self._each(partial(cool, mu=mu), "Letting the flows adjust")
 
     def _anneal(self) -> Sample:
-        self._search(self._budget)
-        for step, mu in enumerate(np.geomspace(1, COLDEST, COOLING_STEPS) / self.temperature, start=1):
-            if self._left() > 0:
-                self._each(lambda walker, mu=mu: cool(walker, mu), "Annealing")  # type: ignore[misc]
-            if step % (COOLING_STEPS // SEARCH_PASSES) == 0:
-                self._kick(self._budget)
+        for mu in np.geomspace(1, COLDEST, COOLING_STEPS) / self.temperature:
+            self._cool(mu)
+        for walker in self._walkers:
+            walker.keep_cheapest()
+        self._search_links()
         self._join_cheapest()
         return self._single_state(within_budget=self._left() > 0)
 
     def _join_cheapest(self) -> None:
-        if self._rivals is None:
-            states = np.array([[walker.chains] for walker in self._walkers])
-            self._rivals = Legs.in_batches(self._market, states, self._options.parcels, 1)
+        states = np.array([[walker.chains] for walker in self._walkers])
+        self._rivals = Legs.in_batches(self._market, states, self._options.parcels, 1)
         cheapest = min(self._walkers, key=Walker.load)
         for walker in self._walkers:
             walker.chains[:] = cheapest.chains
 
-    def _sample(self) -> Sample:
+    def _sample(self, until_stuck: bool = False) -> Sample:
         """Each round doubles the run, of which the first quarter is always thrown away."""
         parcels = len(self._market.tonnes)
         count = int(min(np.clip(CELLS_KEPT / parcels, FEWEST_DRAWS, MOST_DRAWS), 0.75 * self._left() / parcels))
@@ -168,7 +183,8 @@ class Sampler:
         while True:
             sample = self._as_sample(draws, traces)
             longer = min(2 * spacing, int(self._left() / parcels / (2 * third)))
-            if longer < spacing or sample.converged:
+            gives_up = until_stuck and self._left() >= RETRY_SHARE * self._budget and sample.stuck_apart
+            if longer < spacing or sample.converged or gives_up:
                 return sample
             for kept in (*draws, *traces):
                 kept[:third] = kept[third + 1 :: 2]

@@ -23,10 +23,18 @@ class Walker:
         self.volume, self.factor = np.zeros_like(market.price), np.zeros_like(market.price)
         self.moves = self._sweeps_recorded = 0
         self._direct_cost = self.cost = self.load()
+        self._cheapest = np.inf, self.chains
 
     def load(self, market: Market | None = None) -> float:
         self.cost = kernels.load(market or self.market, self.chains, self.volume, self.factor)
         return self.cost
+
+    def keep_cheapest(self) -> None:
+        """Go back to the cheapest of the states in which this was called."""
+        if self.load() < self._cheapest[0]:
+            self._cheapest = self.cost, self.chains.copy()
+        self.chains[:] = self._cheapest[1]
+        self.load()
 
     def sharpness(self, limit: float) -> Floats:
         """How strongly each parcel shuns one more unit of cost per tonne, held to `limit` over its direct cost."""

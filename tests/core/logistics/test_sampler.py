@@ -1,5 +1,6 @@
 import tracemalloc
 from collections import Counter
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ from models_core.logistics import kernels
 from models_core.logistics.diagnostics import mixing, standard_error
 from models_core.logistics.options import Consolidation
 from models_core.logistics.pool import Pool
-from models_core.logistics.sampler import Sampler, default_temperature
+from models_core.logistics.sampler import Sample, Sampler, default_temperature
+from models_core.logistics.search import LinkSearch
 from models_core.logistics.shares import centres_of
+from models_core.logistics.shortlist import DIP, shortlist
 from models_core.logistics.solution import Solution
 from models_core.logistics.walker import Walker
 from models_core.monitor import no_progress
@@ -125,6 +128,66 @@ def test_burn_in_opens_a_link_that_no_flow_would_open_alone(tmp_path):
     table = TABLE | {"parcels": 40, "temperature": 1e-6, "handling_cost_per_t": 1, "min_trade_t": 600}
     pool = pool_of(tmp_path, THREE, table | {"max_million_moves": 1})
     assert Solution(pool, no_progress).mean.trunk[1, 2] == pytest.approx(sum(THREE.values()), rel=1e-3)
+
+
+def scattered_market(zones, centres, seed=0):
+    """Towns along a strip, with trade of very unequal sizes. The first have the centres."""
+    random = np.random.default_rng(seed)
+    places, sizes = random.uniform(0, [1200, 200], (zones, 2)), random.lognormal(0, 1, zones)
+    cost = 3 + 0.1 * np.linalg.norm(places[:, None] - places, axis=2)
+    trade = 1e5 * np.outer(sizes, sizes) / cost
+    access = np.pad(cost[:, :centres], ((0, 0), (1, 0)), constant_values=np.inf)
+    price, scale_t = (np.pad(each[:centres, :centres], (1, 0), constant_values=np.inf) for each in (cost, trade))
+    np.fill_diagonal(price[1:, 1:], 3)
+    ends, scale_t = np.divmod(np.arange(zones * zones), zones), np.minimum(scale_t, 1e9)
+    return kernels.Market(
+        *ends, trade.ravel(), cost.ravel(), access, access, price, scale_t, kernels.Curves(0.7, 0.5, 1.0)
+    )
+
+
+def test_the_shortlist_has_a_parcels_cheapest_chains_in_order():
+    market = scattered_market(12, 7)
+    market = market._replace(direct=1.2 * market.direct, scale_t=market.scale_t / 100)
+    listed = shortlist(market, 4)
+    price = market.price * listed.low.reshape(8, 8)
+    assert listed.low.min() == pytest.approx(0.7 * DIP)
+    every = [chain for size in (1, 2, 3, 4) for chain in permutations(range(1, 8), size)]
+    inner = np.array([sum(price[leg] for leg in pairwise(chain)) + 3 * len(chain) for chain in every])
+    firsts, lasts = zip(*((chain[0], chain[-1]) for chain in every), strict=True)
+    costs = np.sort(market.access[:, firsts][market.origins] + inner + market.egress[:, lasts][market.destinations])
+    expected = np.where(costs < market.direct[:, None], costs, np.inf)[:, : listed.least.shape[1] - 1]
+    assert np.isfinite(expected[:, -1]).any()
+    assert listed.least[:, 1:] == pytest.approx(expected)
+    on_stages = np.where(listed.stages > 0, price.ravel()[listed.stages], 0).sum(axis=2)
+    assert listed.fixed + on_stages == pytest.approx(listed.least)
+
+
+@pytest.mark.parametrize("own", [{}, FALLING_HANDLING | {"handling_cost_per_t": 9}])
+def test_the_search_over_links_goes_from_all_direct_to_the_cheapest_of_all_states(tmp_path, own):
+    table = TABLE | {"centres": ["B", "C", "D"], "min_trade_t": 600, "temperature": 1} | own
+    model, market = Model(THREE, COST, table), pool_of(tmp_path, THREE, table).in_parcels()
+    walker = Walker(market, 2, kernels.SYSTEM, 1e9, np.random.SeedSequence(1))
+    search = LinkSearch(market, shortlist(market, 2))
+    for step in range(5):
+        search.run(walker, step, 5, 1e6)
+    assert walker.cost == pytest.approx(min(map(model.total, model.system())), rel=1e-12)
+    assert walker.chains.any()
+
+
+def test_independent_chains_agree_on_unequal_flows_with_many_centres():
+    sample = Sampler(scattered_market(30, 10), Consolidation(max_million_moves=12)).run()
+    assert sample.converged
+    assert sample.rivals is None
+
+
+def test_chains_stuck_apart_are_told_from_chains_that_still_drift():
+    def stuck(traces):
+        return Sample(None, 1, None, np.stack([traces] * 3, axis=2), None, None, None).stuck_apart
+
+    noise = np.random.default_rng(1).normal(size=(4, 240))
+    assert stuck(noise + np.arange(4)[:, None])
+    assert not stuck(noise)
+    assert not stuck(noise + np.linspace(0, 6, 240))
 
 
 def test_each_flow_balances_at_its_ends_and_at_every_centre(tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 from math import exp
 
 import numpy as np
@@ -262,7 +263,10 @@ def test_a_spent_budget_writes_its_results_and_exits_with_3(towns, tmp_path, cap
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert summary["converged"] is False
     assert summary["consolidation"]["seed"] == summary["run"]["definition"]["consolidation"]["seed"] == 7
-    assert "the budget of 0.0001 million moves ended" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "the budget of 0.0001 million moves ended" in said
+    low, high = (float(each.replace(",", "")) for each in re.search(r"saving runs from (\S+) to (\S+)", said).groups())
+    assert low < summary["shipper_benefit"]["road"] < high
 
 
 @pytest.mark.parametrize(
