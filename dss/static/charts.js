@@ -97,10 +97,12 @@
     return show(map.layers[0]);
   }
 
-  // On a phone a legend takes a line for each entry, and a map's key goes under it.
+  // On a phone there is room for fewer ticks, a legend takes a line for each entry, and a map's key goes under it.
   function narrow({ map, data, layout }) {
     if (!map) {
       layout.height += layout.showlegend ? 16 * data.length : 0;
+      layout.font = { ...layout.font, size: 11 };
+      if (layout.xaxis) layout.xaxis.nticks = 4;
       return;
     }
     for (const { scale } of map.layers) {

@@ -71,6 +71,7 @@ def share_bars(rows: Mapping[str, Sequence[float]], colours: Mapping[str, str], 
     drawn["layout"] |= {"barmode": "stack", "showlegend": True, "uniformtext": {"mode": "hide", "minsize": 11}}
     drawn["layout"]["xaxis"] |= {"ticksuffix": "%", "range": [0, 100], "zeroline": False}
     drawn["layout"]["margin"] |= {"r": 20}
+    drawn["layout"]["legend"] = LEGEND | {"font": {"size": 11}}
     return drawn
 
 
