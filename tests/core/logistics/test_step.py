@@ -19,6 +19,7 @@ from tests.centres import CENTRES, COST, KM, TRADE, write_towns
 from tests.networks import NETWORK, write_network
 from tests.partial_share import write_small
 from tests.studies import TOLL, cells
+from tools.validation import denmark
 
 CHEAPEST = CENTRES | {"anneal": True}
 EASTBOUND = [("A", "C"), ("A", "D"), ("B", "C"), ("B", "D")]
@@ -311,17 +312,9 @@ def test_sites_are_ranked_by_what_each_saves(towns):
 
 
 def test_denmark_has_the_pattern_of_the_papers_table(reference_data):
-    centres = [1, 2, 4, 5, 8, 11, 12, 13, 15]
-    table = {"centres": centres, "handling_cost_per_t": 40, "load_factor": 0.6, "alpha": 0.5, "temperature": 3e-4}
-    result = run(reference_data / "studies" / "denmark", table | {"max_centres": 3, "equilibrium": "system", "seed": 1})
-    od = np.zeros((15, 15))
-    for (origin, destination, *_), tonnes in cells(result.od).items():
-        od[int(origin) - 1, int(destination) - 1] = tonnes
-    published = pd.read_csv(reference_data / "studies" / "denmark-published-od.csv").sort_values(
-        ["origin", "destination"]
-    )
-    assert result.summary["converged"]
-    assert np.delete(od.sum(axis=1), np.array(centres) - 1) == pytest.approx(1.5e6, rel=1e-12)
+    published, od, converged = denmark.legs(reference_data)
+    assert converged
+    assert denmark.sent_without_a_centre(od) == pytest.approx(1.5e6, rel=1e-12)
     assert od.sum() == pytest.approx(45.2e6, rel=0.1)
-    assert np.corrcoef(od.ravel(), published.thousand_tonnes)[0, 1] > 0.85
-    assert 0 < np.abs(od - od.T).sum() / od.sum() < 0.05
+    assert np.corrcoef(od.ravel(), published.ravel())[0, 1] > 0.85
+    assert 0 < denmark.asymmetry(od) < 0.05
