@@ -128,7 +128,7 @@ def _estimate(terms: Floats, service: Service, tonnes: Floats, nests: tuple[Nest
     estimate = estimate_logit(service, tonnes, nests)
     terms[0], terms[1], terms[2] = estimate.constants, estimate.cost, estimate.time
     findings = [
-        f"the {name} coefficient came out positive and is held at zero, so a change in {name} has no effect."
+        f"the {name} coefficient came out positive or nil, and is held at zero, so a change in {name} has no effect."
         for name in estimate.at_bound
     ]
     if not estimate.identified:

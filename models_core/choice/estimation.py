@@ -13,6 +13,7 @@ from models_core.supply.service import Service
 
 ATTRIBUTES = ("cost", "time")
 MAX_PAIRS = 200_000
+SMALLEST_UTILITY = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,11 @@ def estimate_logit(service: Service, tonnes: Floats, nests: Sequence[Nest] = ())
         return Estimate(np.zeros(len(modes)), 0.0, 0.0, (), identified=False)
     utility = Utility(nests=tuple((str(at), nest) for at, nest in enumerate(nests)))
     fit, held = bounded_logit(rows.choices(utility), ATTRIBUTES)
-    found = fit.estimates.coefficients
+    found = dict(fit.estimates.coefficients)
+    # A coefficient that is only rounding would price utility at any figure at all.
+    for name, levels in zip(ATTRIBUTES, (service.cost_per_t, service.time_h), strict=True):
+        if name in found and abs(found[name]) * np.nanmax(levels[:, sample]) < SMALLEST_UTILITY:
+            found[name], held = 0.0, (*held, name)
     return Estimate(
         np.array([found.get(f"constant:{mode}", 0.0) for mode in modes]),
         found.get("cost", 0.0),

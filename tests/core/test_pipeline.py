@@ -1,3 +1,4 @@
+import io
 from math import exp
 
 import pandas as pd
@@ -10,6 +11,7 @@ from models_core.errors import InputError
 from models_core.pipeline import compute_base, run_scenario
 from models_core.scenario import Scenario
 from models_core.trade.models import TRADE_MODELS
+from tests.regions import regional_study
 from tests.studies import FILES, FLOWS_WITHOUT_MODES, TOLL, cells, edited, write_study
 
 DEARER_ROAD = {"kind": "service", "mode": "road", "attribute": "cost_per_t", "percent": 20}
@@ -227,3 +229,16 @@ def test_progress_rises_and_can_stop_the_run(three_zones):
 
     with pytest.raises(TimeoutError):
         run_scenario(study, Scenario(), base, stop)
+
+
+def test_shares_that_ignore_cost_give_no_benefit_rather_than_a_wild_one(tmp_path):
+    files = regional_study()[1]
+    flows = pd.read_csv(io.StringIO(files["flows.csv"]), keep_default_na=False).query("origin != destination")
+    by_mode = pd.concat(
+        flows.assign(mode=mode, tonnes=flows.tonnes * share) for mode, share in (("road", 0.7), ("rail", 0.3))
+    )
+    result = run(
+        write_study(tmp_path, files | {"flows.csv": by_mode.to_csv(index=False), "choice.csv": None}), DEARER_ROAD
+    )
+    assert result.summary["shipper_benefit"]["road"] is None
+    assert warned(result, "a change in cost has no effect")
