@@ -174,10 +174,29 @@ def test_the_search_over_links_goes_from_all_direct_to_the_cheapest_of_all_state
     assert walker.chains.any()
 
 
-def test_independent_chains_agree_on_unequal_flows_with_many_centres():
-    sample = Sampler(scattered_market(30, 10), Consolidation(max_million_moves=12)).run()
+def test_independent_chains_agree_on_unequal_flows_alike_on_any_number_of_cores(monkeypatch):
+    samples = []
+    for cores in (1, 2):
+        monkeypatch.setattr(threads, "THREADS", cores)
+        samples.append(Sampler(scattered_market(30, 10), Consolidation(max_million_moves=12)).run())
+    assert samples[0].converged
+    assert samples[0].rivals is None
+    assert np.array_equal(samples[0].draws, samples[1].draws)
+
+
+def test_chains_that_a_poor_search_left_apart_search_again(monkeypatch):
+    calls, run = [], LinkSearch.run
+
+    def idle_at_first(search, walker, **step):
+        calls.append(step)
+        if len(calls) > 4 * step["steps"]:
+            run(search, walker, **step)
+
+    monkeypatch.setattr(LinkSearch, "run", idle_at_first)
+    monkeypatch.setattr(threads, "THREADS", 1)
+    sample = Sampler(scattered_market(30, 10), Consolidation(max_million_moves=20)).run()
+    assert len(calls) == 8 * calls[0]["steps"]
     assert sample.converged
-    assert sample.rivals is None
 
 
 def test_chains_stuck_apart_are_told_from_chains_that_still_drift():

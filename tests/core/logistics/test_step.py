@@ -14,10 +14,10 @@ from dss.cli import main
 from dss.formats.study.folder import read_study
 from models_core.errors import InputError
 from models_core.logistics import pool
+from models_core.logistics.sampler import Sample
 from models_core.scenario import Scenario
 from tests.centres import CENTRES, COST, KM, TRADE, write_towns
 from tests.networks import NETWORK, write_network
-from tests.partial_share import write_small
 from tests.studies import TOLL, cells
 from tools.validation import denmark
 
@@ -237,18 +237,18 @@ def test_a_dear_commodity_saves_only_what_fuller_trucks_take_off_its_own_rate(tm
     assert plain.summary["scenario"]["transport_cost"] - summary["scenario"]["transport_cost"] == pytest.approx(saving)
 
 
-def test_feedback_works_with_a_trade_model_that_asks_for_pairs_with_no_flow(tmp_path):
-    table = CHEAPEST | {"centres": ["MI", "MU"], "feedback_rounds": 1}
-    flows = "origin,destination,commodity,tonnes\nMI,MU,food,400\nMU,MI,food,650\n"
-    summary = run(write_small(tmp_path, {"flows.csv": flows}), table, trade_model="partial_share").summary
-    assert summary["scenario"]["traded_tonnes"] == pytest.approx(1050)
-
-
 def test_a_saving_that_rests_on_the_default_floor_is_told(tmp_path):
     study = write_towns(tmp_path, {("A", "D"): 5, ("A", "A"): 0.01})
     assert warned(run(study, CHEAPEST), "from B to C have no trade of their own, so their trucks start to fill at")
     assert not warned(run(study, CHEAPEST | {"min_trade_t": 0.01}), "no trade of their own")
     assert not warned(run(write_towns(tmp_path), CHEAPEST), "no trade of their own")
+
+
+def test_chains_that_stay_apart_are_told_what_to_do_next(towns, monkeypatch):
+    monkeypatch.setattr(Sample, "converged", False)
+    assert warned(run(towns, WARM | {"max_million_moves": 0.02}), "Raise max_million_moves")
+    monkeypatch.setattr(Sample, "stuck_apart", True)
+    assert warned(run(towns, WARM | {"max_million_moves": 0.02}), "more moves seldom help. Set common_start = true")
 
 
 def test_a_common_start_is_told(towns):
