@@ -145,7 +145,7 @@ def _respond(
                 continue
             stirred[source] = turn == 1
             for user in range(starts[source], starts[source + 1]):
-                parcel = np.int64(users[user])
+                parcel = users[user]
                 if asked[parcel] == turn:
                     continue
                 asked[parcel], moves = turn, moves + 1

@@ -30,7 +30,7 @@ class Shortlist(NamedTuple):
     fixed: Floats
     stages: NDArray[np.int16]
     starts: Ints
-    users: NDArray[np.int32]
+    users: Ints
     low: Floats
 
 
@@ -66,7 +66,7 @@ def _listed(market: Market, most: int, low: Floats) -> Shortlist:
     parcels = np.nonzero(stages.reshape(count, -1))[0]
     stage_of_user, users = np.divmod(np.unique(stages[stages > 0].astype(np.int64) * count + parcels), count)
     starts = np.searchsorted(stage_of_user, np.arange(price.size + 1))
-    return Shortlist(chains, least, fixed, stages, starts, users.astype(np.int32), low.ravel())
+    return Shortlist(chains, least, fixed, stages, starts, users, low.ravel())
 
 
 @kernel
