@@ -4739,9 +4739,9 @@ components:
           type: boolean
         common_start:
           default: false
-          description: With many centres, the sampler's chains settle on different
-            trunk links and never agree. This restarts them all from the cheapest,
-            and widens the errors to cover the others.
+          description: With many centres, the sampler's chains may settle on different
+            trunk links and not agree. This restarts them all from the cheapest, and
+            widens the errors to cover the others.
           title: Sample around the cheapest arrangement found
           type: boolean
         commodities:
@@ -4946,9 +4946,9 @@ components:
           type: boolean
         common_start:
           default: false
-          description: With many centres, the sampler's chains settle on different
-            trunk links and never agree. This restarts them all from the cheapest,
-            and widens the errors to cover the others.
+          description: With many centres, the sampler's chains may settle on different
+            trunk links and not agree. This restarts them all from the cheapest, and
+            widens the errors to cover the others.
           title: Sample around the cheapest arrangement found
           type: boolean
         commodities:
@@ -5406,9 +5406,9 @@ components:
             type: number
           - type: 'null'
           default: null
-          description: In all. Shared among the places and sectors as their demand
-            is, or equally if they have none.
-          title: Or an amount of money a year
+          description: In place of a percentage. Shared among the places and sectors
+            as their demand is, or equally if they have none.
+          title: Amount of money a year
         zones:
           anyOf:
           - items:
@@ -5490,9 +5490,9 @@ components:
             type: number
           - type: 'null'
           default: null
-          description: In all. Shared among the places and sectors as their demand
-            is, or equally if they have none.
-          title: Or an amount of money a year
+          description: In place of a percentage. Shared among the places and sectors
+            as their demand is, or equally if they have none.
+          title: Amount of money a year
         zones:
           anyOf:
           - items:
