@@ -21,7 +21,7 @@ from models_core.network.chains import FERRY
 from models_core.network.infrastructure import Network
 from models_core.parameters import ASSUMED_PAYLOAD_T, Settings
 from models_core.supply.operation import Vehicle, for_load
-from models_core.zones import Zones
+from models_core.zones import Zones, countries_among
 
 USUAL_MODES = ("road", "rail", "waterway", "sea", "roro", "air", FERRY)
 
@@ -136,7 +136,7 @@ class Study:
             return None
         if canonical_country(self.settings.home_country) not in self.zones.country_codes:
             raise InputError(unknown("home country", self.settings.home_country, self.zones.country_codes))
-        return self.zones.select_countries([self.settings.home_country])[self.zones.country_of_zone]
+        return self.zones.of_country(self.settings.home_country)
 
     def select_chains(self, name: str) -> tuple[int, ...]:
         """The chain of that name, and all whose main mode it is; or with "chain:" before it, that chain alone."""
@@ -149,12 +149,7 @@ class Study:
 
     def select_countries(self, codes: Sequence[str] | None) -> Bools:
         """A mask over `countries` and, last, the places that are in none. None selects all."""
-        selected = np.full(len(self.countries) + 1, codes is None)
-        for code in codes or ():
-            if canonical_country(code) not in self.countries:
-                raise InputError(unknown("country", code, self.countries))
-            selected[self.countries.index(canonical_country(code))] = True
-        return selected
+        return np.append(countries_among(codes, self.countries), codes is None)
 
     def mode_position(self, mode: str) -> int:
         if mode not in self.modes:

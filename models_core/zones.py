@@ -13,6 +13,16 @@ from models_core.errors import InputError, unknown
 LEVELS = ("zone", "region", "country", "group")
 
 
+def countries_among(codes: Sequence[str] | None, known: Sequence[str]) -> Bools:
+    """A mask over `known`, which are in their one spelling. None selects all."""
+    selected = np.full(len(known), codes is None)
+    for code in codes or ():
+        if canonical_country(code) not in known:
+            raise InputError(unknown("country", code, known))
+        selected[known.index(canonical_country(code))] = True
+    return selected
+
+
 @dataclass(frozen=True, eq=False)
 class Zones:
     """`regions` holds "" for a zone with none. `groups` maps a name to the zone codes in it."""
@@ -66,12 +76,7 @@ class Zones:
 
     def select_countries(self, codes: Sequence[str] | None) -> Bools:
         """A mask over `country_codes`. None selects all."""
-        selected = np.full(len(self.country_codes), codes is None)
-        for code in codes or ():
-            if canonical_country(code) not in self.country_codes:
-                raise InputError(unknown("country", code, self.country_codes))
-            selected[self.country_codes.index(canonical_country(code))] = True
-        return selected
+        return countries_among(codes, self.country_codes)
 
     def selector(self, level: str, code: str) -> str:
         """The shortest selector that names `code` at `level` and nothing else."""

@@ -12,7 +12,7 @@ from dss.datasets.matrices import load_matrix, store_matrix
 from dss.datasets.models import DatasetVersion
 from dss.formats.shapes import for_map
 from dss.formats.study.assemble import assemble_study
-from dss.formats.study.datasets import Dataset, Provenance, table_from_bytes, table_to_bytes
+from dss.formats.study.datasets import Dataset, table_from_bytes, table_to_bytes
 from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.formats.study.revision import Revision
 from dss.web.memo import Memo
@@ -68,10 +68,6 @@ def load_version(version: DatasetVersion) -> Dataset:
     else:
         content = version.document if version.table is None else table_from_bytes(version.table)
     return Dataset(content, version.provenance, version.file_name, tuple(version.notes), tuple(version.warnings))
-
-
-def provenance_of(version: DatasetVersion) -> Provenance:
-    return version.provenance
 
 
 def current_versions(study: Study) -> QuerySet[DatasetVersion]:

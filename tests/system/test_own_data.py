@@ -17,6 +17,7 @@ PATIENCE_MS = 60_000
 
 def headline(page, text):
     expect(page.locator("h1")).to_contain_text(text, timeout=PATIENCE_MS)
+    page.wait_for_load_state()
 
 
 def upload(page, name, content):
