@@ -63,7 +63,7 @@ def test_a_run_shows_its_section_and_the_chains_of_any_flow(api, browser, towns,
 def test_the_editor_stores_only_what_differs_from_the_parent(browser, towns):
     parent = create_scenario(towns, {"consolidation": CENTRES})
     child = create_scenario(towns, {}, parent)
-    assert "2 logistics centres (B, C)" in browser.get(f"/scenarios/{child.pk}/").content.decode()
+    assert "2 logistics centres (Town B, Town C)" in browser.get(f"/scenarios/{child.pk}/").content.decode()
 
     def save(**fields):
         response = browser.post(f"/scenarios/{child.pk}/centres/", FORM | {"version": child.version} | fields)
