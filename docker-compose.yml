@@ -62,6 +62,7 @@ services:
     <<: *freightcast
     command: [freightcast, worker]
     stop_grace_period: 1m
+    cpu_shares: 335
     healthcheck:
       <<: *checks
       test: [CMD, freightcast, health, worker]

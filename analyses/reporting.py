@@ -17,6 +17,7 @@ from models_core.scenario import Scenario
 from models_core.schema import Schema
 from models_core.study import Study
 from models_core.trade.models import TRADE_MODELS
+from scenarios.results.presentation import read_by
 
 ROWS_SHOWN = 200
 FIGURES_ABREAST = 8
@@ -50,10 +51,14 @@ def report_of(
             f"The base year is {settings.base_year}. The scenario's trade model is "
             f"{TRADE_MODELS[scenario.trade_model].title}."
         ],
-        inputs=inputs,
+        inputs=read_by(inputs, scenario, settings, *_other_models(name, given)),
         repeat=reports.Repeat(facts, f"{command} --out results", {"scenario.toml": scenario_to_toml(scenario)}),
         tables=lambda: _sheets(conclusion),
     )
+
+
+def _other_models(kind: str, options: dict[str, Any]) -> list[str]:
+    return list(TRADE_MODELS) if kind == "second_opinions" else [options.get("trade_model", "")]
 
 
 def frame_of(table: Table) -> pd.DataFrame:

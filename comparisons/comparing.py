@@ -15,6 +15,7 @@ from models_core.matrix import Block
 from models_core.monitor import Progress, no_progress, within
 from models_core.study import Study, ordered_modes
 from scenarios.results.headlines import headline_figures
+from scenarios.results.presentation import read_by
 
 LINES_PER_MODE = 80
 
@@ -73,7 +74,8 @@ def _inputs(first: Side, second: Side, differing: list[InputDifference]) -> dict
 
 
 def _provenance(sides: Sequence[Side]) -> list[dict[str, Any]]:
-    distinct = {(each.title, each.content_hash, each.version): each for side in sides for each in side.inputs}
+    read = [each for side in sides for each in read_by(side.inputs, side.scenario, side.settings)]
+    distinct = {(each.title, each.content_hash, each.version): each for each in read}
     return [vars(each) | {"provenance": each.provenance.to_record()} for each in distinct.values()]
 
 

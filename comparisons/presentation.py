@@ -116,10 +116,15 @@ class ComparisonView:
         return [
             {
                 "names": self.names[part],
-                "rows": [{**row, "reference": row["values"][0], "values": row["values"][part]} for row in rows],
+                "rows": [{**row, "reference": row["values"][0], "values": _marked(row)[part]} for row in rows],
             }
             for part in parts
         ]
+
+
+def _marked(row: Mapping[str, Any]) -> list[tuple[float | None, bool]]:
+    """Each value, and whether its difference from the reference lies within sampling error."""
+    return list(zip(row["values"], row.get("within_error", [False] * len(row["values"])), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

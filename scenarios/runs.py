@@ -14,6 +14,7 @@ from dss.datasets.versions import CONTENT_FIELDS, core_study, current_versions, 
 from dss.formats.study.kinds import in_use
 from dss.jobs import lifecycle
 from dss.web.errors import ConflictError
+from dss.web.memo import Memo
 from dss.web.reports import InputRecord
 from dss.zoning.services import lock
 from models_core import scenario as core
@@ -28,6 +29,8 @@ from scenarios.results.traffic import TrafficChange
 from scenarios.unused_bases import free_unused_bases
 
 MAX_CELLS_PAGED = 1_000_000
+
+_cell_pages = Memo[CellPage](32)
 
 
 @transaction.atomic
@@ -81,7 +84,8 @@ def browse_cells(run: Run, study: Study, query: Mapping[str, Any], offset: int, 
         np.isin(np.arange(len(study.modes)), modes) if modes else None,
     )
     base, scenario = run_matrix(run, query["matrix"], of_base=True), run_matrix(run, query["matrix"])
-    return compare_cells(base, scenario, keep, query["order"], offset, limit)
+    key = run.pk, run.finished_at, repr(sorted(query.items())), offset, limit
+    return _cell_pages.get(key, lambda: compare_cells(base, scenario, keep, query["order"], offset, limit))
 
 
 def present(run: Run) -> Presentation:

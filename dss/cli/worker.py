@@ -31,6 +31,9 @@ def run(arguments: argparse.Namespace) -> None:
 
         set_pdeathsig("SIGKILL")
     join_database()
+    # Someone is waiting for a page, so it goes before a job.
+    if hasattr(os, "nice"):
+        os.nice(5)
     from dss.worker import work
 
     sys.exit(work(arguments.jobs))

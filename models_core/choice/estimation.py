@@ -44,7 +44,7 @@ def estimate_logit(service: Service, tonnes: Floats, nests: Sequence[Nest] = ())
     # A coefficient that is only rounding would price utility at any figure at all.
     for name, levels in zip(ATTRIBUTES, (service.cost_per_t, service.time_h), strict=True):
         if name in found and abs(found[name]) * np.nanmax(levels[:, sample]) < SMALLEST_UTILITY:
-            found[name], held = 0.0, (*held, name)
+            found[name], held = 0.0, [*held, name]
     return Estimate(
         np.array([found.get(f"constant:{mode}", 0.0) for mode in modes]),
         found.get("cost", 0.0),

@@ -94,10 +94,7 @@ class Presentation:
 
     @property
     def inputs_read(self) -> list[InputRecord]:
-        """Without the tables that only other models, or only methods, read."""
-        models = {self.scenario.trade_model, _parameters(self.scenario, self.study.settings).choice_model}
-        unread = {kind.title for kind in TABLE_KINDS.values() if kind.read_by and models.isdisjoint(kind.read_by)}
-        return [record for record in self.inputs if record.title not in unread]
+        return read_by(self.inputs, self.scenario, self.study.settings)
 
     @cached_property
     def economy(self) -> EconomyChange | None:
@@ -224,6 +221,13 @@ class Presentation:
 def _parameters(scenario: Scenario, settings: Settings) -> Parameters:
     defaults = DEFAULT_PARAMETERS.model_copy(update={"choice_model": settings.choice_model})
     return scenario.parameters.over(settings.parameters).over(defaults)
+
+
+def read_by(inputs: Sequence[InputRecord], scenario: Scenario, settings: Settings, *more: str) -> list[InputRecord]:
+    """Without the tables that neither the scenario's models nor any `more` read."""
+    models = {scenario.trade_model, _parameters(scenario, settings).choice_model, *more}
+    unread = {kind.title for kind in TABLE_KINDS.values() if kind.read_by and models.isdisjoint(kind.read_by)}
+    return [record for record in inputs if record.title not in unread]
 
 
 def parameters_in_words(scenario: Scenario, settings: Settings) -> list[tuple[str, str]]:

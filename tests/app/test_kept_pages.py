@@ -24,6 +24,7 @@ def test_kept_pages_equal_fresh_ones_and_follow_the_reader_and_the_data(owner, n
     members = [set_member(study, ensure_user(role).username, role).user for role in ("editor", "viewer")]
     browsers = [page_client(user) for user in (owner, *members)]
     addresses = [f"/runs/{run.pk}/", f"/studies/{study.slug}/", f"/studies/{study.slug}/network/"]
+    addresses += [f"/runs/{run.pk}/cells/{query}" for query in ("", "?matrix=pc", "?order=gain&origins=A")]
 
     def pages(kept):
         monkeypatch.setattr(Memo, "is_on", kept)

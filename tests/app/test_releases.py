@@ -19,8 +19,14 @@ from tests.releases import figures
 RELEASES = sorted(path.parent for path in (ROOT / "tests" / "releases").glob("*/backup.zip"))
 # Room for another machine's arithmetic, and for a solver that stops elsewhere.
 RECOMPUTED = 1e-6
+# There, one bit sends a sampler down another path.
+SAMPLED = 0.03
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def tolerance_of(summary):
+    return SAMPLED if "consolidation" in summary else RECOMPUTED
 
 
 def recorded_in(release):
@@ -55,7 +61,9 @@ def test_its_database_opens_and_its_runs_repeat(release, transactional_db):
     for run in list(Run.objects.all()):
         again = worked(Run.objects.get(pk=api.post("/api/v1/runs/", {"scenario": run.scenario_id}).json()["id"]))
         then = recorded["objects"][f"/api/v1/runs/{run.pk}/"]["summary"]
-        figures.assert_holds(then, again.summary, Scenario.objects.get(pk=run.scenario_id).name, RECOMPUTED)
+        figures.assert_holds(
+            then, again.summary, Scenario.objects.get(pk=run.scenario_id).name, tolerance_of(again.summary)
+        )
 
 
 def test_its_study_and_scenario_files_open_and_give_the_same_figures(release):
@@ -63,10 +71,8 @@ def test_its_study_and_scenario_files_open_and_give_the_same_figures(release):
     unseen = {run["definition"]["name"]: run["summary"] for run in runs}
     for study in (release / "studies").iterdir():
         for key, file in read_study(study).scenarios.items():
-            name = file.own.name
-            figures.assert_holds(
-                unseen.pop(name), freightcast.run(study, key.removesuffix(".toml")).summary, name, RECOMPUTED
-            )
+            summary = freightcast.run(study, key.removesuffix(".toml")).summary
+            figures.assert_holds(unseen.pop(file.own.name), summary, file.own.name, tolerance_of(summary))
     assert unseen == {}
     for file in (release / "scenarios").iterdir():
         figures.assert_holds(tomllib.loads(file.read_text()), read_scenario_file(file).own.to_record(), file.name)

@@ -14,11 +14,13 @@ from pathlib import Path
 
 from dss.examples import BUILT_IN_STUDIES
 from tests.networks import CLOSE_WEST, write_network
+from tests.regions import regional_study
 from tests.releases import figures
-from tests.studies import TOLL
+from tests.studies import TOLL, write_study
 from tests.system.site import Site, wait_until
 
 GROWTH = {"kind": "indicator", "indicator": "gdp", "percent": 10}
+FACTORY = {"kind": "exports", "amount": 5e7, "zones": ["NA"], "sectors": ["metal"]}
 
 
 def finished(site, route, body):
@@ -31,7 +33,8 @@ def finished(site, route, body):
 
 def fill(site, scratch):
     site.command("load", write_network(scratch / "network")).check_returncode()
-    tutorial, network = sorted(study["id"] for study in site.api("studies/")["results"])
+    site.command("load", write_study(scratch / "regions", regional_study()[1])).check_returncode()
+    tutorial, network, regions = sorted(study["id"] for study in site.api("studies/")["results"])
     for role in ("editor", "viewer"):
         site.api("users/", {"username": role})
         site.api(f"studies/{tutorial}/members/", {"username": role, "role": role})
@@ -45,6 +48,8 @@ def fill(site, scratch):
             site.api("scenarios/", {"study": tutorial} | fields)
     centres = {"centres": ["XA2", "XB1"], "handling_cost_per_t": 1, "load_factor": 0.6, "alpha": 0.5, "seed": 1}
     site.api("scenarios/", {"study": tutorial, "name": "Two centres", "consolidation": centres})
+    factory = {"name": "Factory", "trade_model": "mrio", "changes": [TOLL, FACTORY]}
+    site.api("scenarios/", {"study": regions, "parameters": {"choice_model": "consignment"}} | factory)
     site.api("scenarios/", {"study": network, "name": "West Pass closed", "changes": [CLOSE_WEST]})
     runs = [finished(site, "runs", {"scenario": scenario["id"]}) for scenario in site.api("scenarios/")["results"]]
 
