@@ -24,6 +24,7 @@ PLAIN = {"growth-2040"}
 WORKER_PROCESSES = 2
 # Meanwhile a worker compiles the routing and computes the base.
 LOOKING_ROUND_S = 15
+GRAVITY_SCENARIOS = ("truck-toll", "brenner-railway", "roro-service", "suez-closed", "carbon-price", "growth-2040")
 
 
 def peer_s() -> float:
@@ -39,7 +40,7 @@ def peer_s() -> float:
     return time.perf_counter() - started
 
 
-def scenario(name: str, **more: str) -> dict[str, Any]:
+def scenario(name: str, **more: Any) -> dict[str, Any]:
     """Without its name, which the study has already."""
     return {"changes": tomllib.loads((FOLDER / "scenarios" / f"{name}.toml").read_text("utf-8"))["changes"], **more}
 
@@ -67,10 +68,13 @@ def main() -> None:
         with running_site(environment) as site:
             with ThreadPoolExecutor() as pool:
                 list(pool.map(lambda each: site.run_s("italy", each), [scenario("growth-2040")] * WORKER_PROCESSES))
-            for path in sorted((FOLDER / "scenarios").glob("*.toml")):
+            for name in GRAVITY_SCENARIOS:
                 for model in ("pivot_gravity", "structural_gravity"):
-                    seconds = site.run_s("italy", scenario(path.stem, trade_model=model))
-                    show(f"{path.stem}, {model}", seconds, PLAIN_S if path.stem in PLAIN else NETWORK_CHANGE_S)
+                    seconds = site.run_s("italy", scenario(name, trade_model=model))
+                    show(f"{name}, {model}", seconds, PLAIN_S if name in PLAIN else NETWORK_CHANGE_S)
+            for term in ("short", "long"):
+                toll = scenario("truck-toll", trade_model="mrio", parameters={"term": term})
+                show(f"truck-toll, mrio, {term} term", site.run_s("italy", toll))
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ import numpy as np
 from models_core.arrays import Floats, Ints
 
 LARGE_CELLS = 1_000_000
-CELLS_PER_PIECE = 65_536
-PIECES_PER_TASK = 8
+CELLS_PER_PIECE = 262_144
+PIECES_PER_TASK = 2
 
 Found = TypeVar("Found")
 
