@@ -52,7 +52,7 @@ class NationalTable:
         return shares_of(self.production, axis=1)
 
 
-def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
+def ratio(top: Floats | float, bottom: Floats | float, otherwise: float = 0.0) -> Floats:
     top, bottom = np.broadcast_arrays(top, bottom)
     return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom != 0)
 

@@ -134,7 +134,7 @@ def observed_rows(
     cells = Block(distinct, flows.at(distinct, 0))
     service = Service(supply.levels(commodity, distinct), traits_of(asking, commodity, cells), distinct).at(slots)
     lost = ((quantities > 0) & ~service.available).any(axis=0)
-    dropped = tally(dropped, "the study does not offer the shipment's mode between its zones", lost.sum())
+    dropped = tally(dropped, "the study does not offer the shipment's mode between its zones", int(lost.sum()))
     if "value_density" in (options.traits or ()):
         unvalued = ~cells.values[0].any(axis=0)[slots] & ~lost
         dropped, lost = tally(dropped, "no flow gives the shipment's value density", unvalued.sum()), lost | unvalued

@@ -151,7 +151,7 @@ class GravityEstimation:
         usable = np.full(len(pairs), True)
         for name, values in columns.items():
             reason = "no mode serves the pair" if name in FROM_CHOICE else f"{name} is not known, or has no logarithm"
-            dropped, usable = tally(dropped, reason, (usable & np.isnan(values)).sum()), usable & ~np.isnan(values)
+            dropped, usable = tally(dropped, reason, int((usable & np.isnan(values)).sum())), usable & ~np.isnan(values)
         pairs, tonnes, columns = pairs[usable], tonnes[usable], {name: each[usable] for name, each in columns.items()}
         offset = sum((value * columns[name] for name, value in fixed.items()), np.zeros(len(pairs)))
 
@@ -225,7 +225,7 @@ def _flows(places: Places, commodity: int, with_zeros: bool) -> tuple[Ints, Floa
         return pairs, tonnes, tally(dropped, "the flow is zero, and has no logarithm", possible - len(pairs))
     wanted = np.outer(places.present, places.present) & (has_inside | ~np.eye(len(places), dtype=bool))
     every = np.flatnonzero(wanted & covered[np.ix_(places.country, places.country)])
-    dropped = tally(dropped, "the data have no flow of their kind, domestic or foreign", wanted.sum() - len(every))
+    dropped = tally(dropped, "the data have no flow of their kind, domestic or foreign", int(wanted.sum()) - len(every))
     return every, Block(pairs, tonnes[None, None]).at(every, 0)[0, 0], dropped
 
 

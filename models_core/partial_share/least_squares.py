@@ -87,7 +87,8 @@ class Shares(Regression):
         weights = self.weights * self._totals / (self.weights @ self._totals**2)
         observed, modelled = weights * self.observed, weights * self._totals * np.exp(log_shares)
         norm = observed.sum()
-        return -observed @ log_shares / norm, -observed @ deviations / norm, _gram(deviations, modelled) / norm
+        loss = float(-observed @ log_shares / norm)
+        return loss, -observed @ deviations / norm, _gram(deviations, modelled) / norm
 
     def _squares(self, beta: Floats) -> tuple[float, Floats, Floats]:
         log_shares, deviations = self._logit(beta)
