@@ -1,6 +1,6 @@
 """What a method is given, and what it gives back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -9,7 +9,7 @@ import pandas as pd
 from dss.formats.reading import Table
 from dss.formats.study.checks import check_dataset
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
-from dss.formats.study.kinds import DATASET_TITLES
+from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.formats.study.revision import above
 from models_core.errors import InputError
 from models_core.monitor import Progress
@@ -63,6 +63,18 @@ class Method(Generic[Options]):
     def require_inputs(self, datasets: Datasets) -> None:
         if lacks := self.missing_inputs(datasets):
             raise InputError(f"{self.title} needs {'; and '.join(lacks)}")
+
+
+def lacks_to_run(datasets: Datasets) -> list[str]:
+    """For the `missing_inputs` of a method that computes the study's base."""
+    return [f"its {DATASET_TITLES[kind].lower()}" for kind in missing_datasets(datasets)]
+
+
+def made_from(provenance: Provenance, datasets: Datasets, kinds: Iterable[str]) -> Provenance:
+    """An output's own `provenance`, mixed with that of each input that the study has. No status counts as derived."""
+    for given in (datasets[kind].provenance for kind in kinds if kind in datasets):
+        provenance = provenance.mixed_with(given.model_copy(update={"status": given.status or "derived"}))
+    return provenance
 
 
 def output_table(kind: str, frame: pd.DataFrame, datasets: Datasets, provenance: Provenance) -> Dataset:

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from computations.method import Findings, Method, Report, output_table
+from computations.method import Findings, Method, Report, lacks_to_run, output_table
 from computations.methods._targets import Trips, rows_of, targets_from
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets, Provenance
-from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.web import plots
 from models_core.analysis.bands import BAND_NAMES, band_of
 from models_core.arrays import Floats
@@ -58,7 +57,7 @@ class Options(Schema):
 
 
 def missing_inputs(datasets: Datasets) -> list[str]:
-    lacks = [f"its {DATASET_TITLES[kind].lower()}" for kind in missing_datasets(datasets)]
+    lacks = lacks_to_run(datasets)
     has_totals = "targets" in datasets or ("flows" in datasets and datasets["flows"].content.modes)
     return lacks if has_totals else [*lacks, "flows by mode, or a table of targets"]
 

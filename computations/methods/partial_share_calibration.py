@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from computations.method import Findings, Method, output_table
+from computations.methods._estimation import lacking_tables
 from computations.methods._partial_share_report import Fits, caveats, headline, present, rows_of
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Dataset, Datasets, Provenance
-from dss.formats.study.kinds import DATASET_TITLES, TABLE_KINDS, missing_datasets
+from dss.formats.study.kinds import TABLE_KINDS
 from dss.formats.study.zones import zones_from
 from models_core.choice.flexible import FlexibleLogit
 from models_core.choice.partial_share import PartialShareLogit
@@ -43,7 +44,7 @@ SOURCE = "Calibrated by least squares to the study's imports and exports, after 
 
 
 def missing_inputs(datasets: Datasets) -> list[str]:
-    lacks = [f"the table {DATASET_TITLES[kind]!r}" for kind in missing_datasets(datasets)]
+    lacks = lacking_tables(datasets)
     if "zones" in datasets:
         lacks += lacks_border(zones_from(datasets["zones"].content), datasets["settings"].content.get("home_country"))
     if "indicators" not in datasets or not {"gdp", "employment"}.intersection(datasets["indicators"].content):

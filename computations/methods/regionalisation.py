@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from computations.method import Findings, Method, Report, output_table
+from computations.method import Findings, Method, Report, made_from, output_table
 from dss.formats.economy.goods import ASSUMED_GOODS
 from dss.formats.economy.regionalising import (
     QUOTIENTS,
@@ -127,12 +127,7 @@ def _provenance(datasets: Datasets, options: Options) -> Provenance:
     """Derived at best, and assumed if any input is, or if an assumed list or guess stands in for one."""
     is_guessed = not {"trade_partners", "product_goods"} <= datasets.keys()
     source = f"Regionalised after Delle Site et al. (2026), quotient {options.quotient}"
-    provenance = Provenance(source=source, status="assumed" if is_guessed else "derived")
-    for kind in INPUTS:
-        if kind in datasets:
-            given = datasets[kind].provenance
-            provenance = provenance.mixed_with(given.model_copy(update={"status": given.status or "derived"}))
-    return provenance
+    return made_from(Provenance(source=source, status="assumed" if is_guessed else "derived"), datasets, INPUTS)
 
 
 def present(report: Report, datasets: Datasets) -> dict[str, Any]:

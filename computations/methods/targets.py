@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from computations.method import Findings, Method, Report
+from computations.method import Findings, Method, Report, lacks_to_run
 from computations.methods._targets import Row, modelled_tonnes, rows_of, targets_from
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets
-from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.web import charts, plots
 from dss.web.numbers import percent_change
 from models_core.monitor import Progress, within
@@ -24,7 +23,7 @@ class Options(Schema):
 
 
 def missing_inputs(datasets: Datasets) -> list[str]:
-    lacks = [f"its {DATASET_TITLES[kind].lower()}" for kind in missing_datasets(datasets)]
+    lacks = lacks_to_run(datasets)
     return lacks if "targets" in datasets else [*lacks, "a table of targets"]
 
 

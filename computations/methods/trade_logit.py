@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from computations.method import Findings, Method, Report, output_table
+from computations.method import Findings, Method, Report, lacks_to_run, made_from, output_table
 from dss.formats.study.assemble import assemble_study
 from dss.formats.study.datasets import Datasets, Provenance
-from dss.formats.study.kinds import DATASET_TITLES, missing_datasets
 from dss.web import plots
 from models_core.monitor import Progress, within
 from models_core.mrio.base_year import base_year, lacking_tables
@@ -37,7 +36,7 @@ class Options(Schema):
 
 
 def missing_inputs(datasets: Datasets) -> list[str]:
-    return [f"its {DATASET_TITLES[kind].lower()}" for kind in missing_datasets(datasets)] + lacking_tables(datasets)
+    return lacks_to_run(datasets) + lacking_tables(datasets)
 
 
 def compute(datasets: Datasets, options: Options, progress: Progress) -> Findings:
@@ -80,10 +79,8 @@ def _outputs(datasets: Datasets, rows: pd.DataFrame, model: str) -> Datasets:
         old = datasets["trade_logit"].to_frame().reindex(columns=table.columns, fill_value="")
         table = pd.concat([old[old["choice_model"] != model], table], ignore_index=True)
     provenance = Provenance(source="Estimated after Marzano and Papola (2004), eq. (23)", status="derived")
-    for kind in ("regional_balances", "trade_survey" if "trade_survey" in datasets else "flows"):
-        given = datasets[kind].provenance
-        provenance = provenance.mixed_with(given.model_copy(update={"status": given.status or "derived"}))
-    return {"trade_logit": output_table("trade_logit", table, datasets, provenance)}
+    inputs = "regional_balances", "trade_survey" if "trade_survey" in datasets else "flows"
+    return {"trade_logit": output_table("trade_logit", table, datasets, made_from(provenance, datasets, inputs))}
 
 
 def present(report: Report, datasets: Datasets) -> dict[str, Any]:
